@@ -46,5 +46,7 @@ pub use field::{Field, FieldType};
 pub use fields::{Fields, Settings};
 pub use job::Job;
 pub use kind::{Kind, Kinds, Port};
+#[cfg(feature = "studio")]
+pub(crate) use model_file::Staging;
 #[cfg(feature = "experiment")]
 pub use model_file::{ModelBlock, ModelFile, ModelLink};

@@ -9,6 +9,7 @@ mod page;
 mod progress;
 mod replay;
 mod shard;
+mod studio;
 mod trace;
 
 use std::env;
@@ -102,6 +103,9 @@ fn execute(experiment: Experiment, program: &[OsString], flags: &Flags) -> Resul
     }
     if flags.console {
         return console::open(&experiment);
+    }
+    if flags.studio {
+        return studio::watch(experiment, program, flags);
     }
     let settings = &experiment.settings;
     // A shard has no results to write, and its checks would race with those of the others.

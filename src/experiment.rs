@@ -1,11 +1,14 @@
 //! Many independent replications of one model, and what they say together.
 
+pub(crate) mod atomic;
 mod batches;
 mod columns;
 mod comparison;
 mod configured;
 mod failure;
 mod growth;
+#[cfg(feature = "cli")]
+mod pass;
 mod plugins;
 mod precision;
 mod progress;
@@ -30,6 +33,8 @@ use crate::kernel::Error;
 
 pub use comparison::Comparison;
 pub use failure::Failure;
+#[cfg(feature = "cli")]
+pub(crate) use pass::{Goal, Moment, Pass};
 pub(crate) use precision::Precision;
 #[cfg(feature = "cli")]
 pub(crate) use progress::Progress;

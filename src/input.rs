@@ -26,7 +26,7 @@ mod time;
 #[cfg(feature = "data")]
 pub(crate) use column::{Column, Reading, Series};
 #[cfg(feature = "experiment")]
-pub(crate) use config::{Config, Entry, Node, Value, Width, values};
+pub(crate) use config::{Config, Entry, Node, Source, Value, Width, values};
 #[cfg(feature = "data")]
 pub(crate) use format::{Format, choose};
 pub(crate) use inputs::Inputs;

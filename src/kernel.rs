@@ -12,12 +12,15 @@ mod event_list;
 mod events;
 mod executor;
 mod failure;
+mod flow;
 mod key;
 mod list;
 mod names;
 mod objects;
 mod priority;
 mod processes;
+#[cfg(feature = "studio")]
+mod sight;
 mod stalls;
 mod timer;
 mod trace;
@@ -42,6 +45,7 @@ pub use error::{Error, ErrorKind};
 pub(crate) use event_list::Ticket;
 pub(crate) use events::CallKey;
 pub(crate) use executor::Pause;
+pub(crate) use flow::Flow;
 pub(crate) use key::{AnyKey, Key, RawKey, handle_traits};
 pub(crate) use list::{List, Node};
 pub(crate) use names::{short_type_name, shorten};
@@ -49,6 +53,8 @@ pub(crate) use objects::{Body, Header, Metric, Metrics};
 pub use priority::Priority;
 pub(crate) use priority::Rank;
 pub(crate) use processes::{Extra, Pid};
+#[cfg(feature = "studio")]
+pub(crate) use sight::{IN_SIGHT, Sight, Unit};
 pub(crate) use stalls::{Need, Stalls, Supply, Wait};
 pub(crate) use timer::Timer;
 #[cfg(feature = "experiment")]
@@ -123,6 +129,7 @@ kernel! {
     /// A `tracing` subscriber exists.
     traced: Cell<bool> = false,
     subject: RefCell<Option<tracing::Id>> = None,
+    tap: Cell<Option<flow::Tap>> = None,
     /// A change listener exists.
     listening: Cell<bool> = false,
     /// `traced` or `listening`.

@@ -55,6 +55,8 @@ mod resources;
 mod simulation;
 pub mod spatial;
 mod stats;
+#[cfg(feature = "studio")]
+pub mod studio;
 
 #[cfg(feature = "experiment")]
 pub use experiment::{Comparison, Experiment, Failure, Results, ScenarioResults};

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::Job;
 use super::flow::refuse;
 use crate::input::suggest;
+use crate::kernel::{self, Flow};
 use crate::ports::{Inport, Outport};
 
 /// The ports of a block. Linking ports that are not there is an `Err` from the run.
@@ -112,7 +113,10 @@ impl Block {
     /// Adds a way out of a router.
     pub fn branch(&self, branch: Branch, target: &Block) {
         match &self.add_branch {
-            Some(add) if self.input_of(target).is_some() => add(branch, target),
+            Some(add) if self.input_of(target).is_some() => {
+                note_link(&self.path, target);
+                add(branch, target);
+            }
             Some(_) => {}
             None => refuse(&self.path, "it cannot choose between targets; put a `router` after it"),
         }
@@ -124,6 +128,11 @@ impl Block {
         }
         target.input
     }
+}
+
+/// Reports a link that no outport stands for.
+pub(super) fn note_link(from: &str, to: &Block) {
+    kernel::with(|k| k.flow(|| Flow::Linked { from: from.into(), to: to.path.as_str().into() }));
 }
 
 impl fmt::Debug for Block {

@@ -119,12 +119,12 @@ impl Field {
         self.table
     }
 
-    pub(super) fn is_unset_by(&self, text: &str) -> bool {
+    pub(crate) fn is_unset_by(&self, text: &str) -> bool {
         self.optional && text.trim() == NONE
     }
 
     /// Says what is wrong with `text` as a value. A distribution is checked only when its variate is made.
-    pub(super) fn check(&self, text: &str, unit: Option<TimeUnit>) -> Result<(), String> {
+    pub(crate) fn check(&self, text: &str, unit: Option<TimeUnit>) -> Result<(), String> {
         let text = text.trim();
         let expect = |fits: bool, what: &str| {
             if fits { Ok(()) } else { Err(format!("expected {what}, found `{text}`")) }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::flow::refuse;
 use super::{Block, Field, Fields, Settings, batch, delay, pool, router, server, sink, source, split};
 use crate::input::suggest;
-use crate::kernel;
+use crate::kernel::{self, Flow};
 
 /// A sort of block: its description, and how to build one.
 ///
@@ -124,6 +124,9 @@ impl Kind {
     /// Panics outside a simulation.
     pub fn build(&self, name: &str, settings: &Settings) -> Block {
         let fields = Fields { kind: self, settings, path: kernel::with(|k| k.path(name)).into() };
+        kernel::with(|k| {
+            k.flow(|| Flow::Block { path: fields.path.clone(), kind: self.name.as_str().into() })
+        });
         fields.check();
         let mut block = (self.build)(name, &fields);
         block.path = fields.path().into();

@@ -5,20 +5,23 @@ mod expand;
 mod outline;
 mod plan;
 mod route;
+mod staging;
 mod sub_model;
 mod template;
 
+use std::cell::OnceCell;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::Kinds;
 use crate::experiment::Experiment;
-use crate::input::{Config, Entry, Node};
-use crate::kernel::Error;
+use crate::input::{Config, Entry, Node, Source};
+use crate::kernel::{self, Error};
 pub use outline::{ModelBlock, ModelLink};
+pub(crate) use staging::Staging;
 
 /// The top-level keys that a configuration file does not have. It has `format`, but may leave it out.
-const KEYS: [&str; 4] = ["format", "name", "blocks", "models"];
+const KEYS: [&str; 5] = ["format", "name", "blocks", "models", "studio"];
 
 /// A model file that has been read and checked. `docs/model-files.md` describes the format.
 ///
@@ -48,8 +51,11 @@ impl ModelFile {
     /// If the file cannot be read or has a mistake, which the message gives with its line. Distributions,
     /// the data files they name, and fields that contradict each other are checked when the model is built.
     pub fn load(path: impl AsRef<Path>, kinds: &Kinds) -> Result<Self, Error> {
-        let path = path.as_ref();
-        let (config, root) = Config::read_with(path, &KEYS)?;
+        Self::parse(&Source::read(path.as_ref())?, kinds)
+    }
+
+    pub(crate) fn parse(source: &Source, kinds: &Kinds) -> Result<Self, Error> {
+        let (config, root) = Config::read_with(source, &KEYS)?;
         let keys = root.table("")?;
         let key = |name: &str| keys.iter().find(|key| key.name == name);
         let Some(blocks) = key("blocks").filter(|it| !it.table("").is_ok_and(<[Node]>::is_empty)) else {
@@ -60,14 +66,19 @@ impl ModelFile {
         }
         let name = match key("name") {
             Some(name) => name.text()?.to_owned(),
-            None => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            None => source.file().file_stem().unwrap_or_default().to_string_lossy().into_owned(),
         };
         let unit = config.time_unit.as_ref().map(Entry::unit).transpose()?;
         let plan = expand::expand(blocks, key("models"), kinds)?;
         let (blocks, links) = outline::outline(&plan, unit)?;
 
-        let plan = Arc::new(plan);
-        let mut experiment = Experiment::new(&name, move || build::build(&plan));
+        let staging = Arc::new(key("studio").map(Staging::read).transpose()?.unwrap_or_default());
+
+        let mut experiment = Experiment::new(&name, move || {
+            // Where the studio looks for it.
+            kernel::with(|k| k.extension::<OnceCell<Arc<Staging>>>().get_or_init(|| staging.clone()).clone());
+            build::build(&plan);
+        });
         experiment.settings.take(config)?;
         experiment.settings.clone().settle()?;
         Ok(Self { name, experiment, blocks, links })

@@ -12,8 +12,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use super::Exit;
 use super::output::{Destination, tell};
+use super::{Exit, studio};
 use crate::blocks::{Kinds, ModelFile};
 use crate::report::printable;
 
@@ -51,6 +51,15 @@ enum Action {
         /// Describe only this kind
         kind: Option<String>,
     },
+    /// Assemble, watch and run a model file in the browser; a new file starts empty
+    Studio {
+        /// The model file
+        #[arg(value_name = "MODEL.toml")]
+        model: PathBuf,
+        /// Listen on this port [default: any that is free]
+        #[arg(long, value_name = "N")]
+        port: Option<u16>,
+    },
     /// Print a model's blocks and links as Graphviz DOT
     Graph {
         /// The model file
@@ -61,7 +70,7 @@ enum Action {
 
 impl Kinds {
     /// Runs the `simweave` command with these kinds of block: reads the command line, and does
-    /// `run`, `check`, `new`, `blocks` or `graph`. A program that adds kinds of its own thus gets
+    /// `run`, `check`, `new`, `blocks`, `studio` or `graph`. A program that adds kinds of its own thus gets
     /// the whole command for them, as `examples/own_blocks.rs` shows.
     ///
     /// The exit code is 0 for success, 1 for a failed run and 2 for bad input.
@@ -94,27 +103,16 @@ fn perform(action: Action, kinds: &Kinds) -> Result<ExitCode, Exit> {
         Action::Check { model } => check(&model, kinds)?,
         Action::New { model } => starter::write(&model, &program)?,
         Action::Blocks { kind } => reference::describe(kinds, kind.as_deref())?,
+        Action::Studio { model, port } => return studio::edit(&model, kinds, program, port),
         Action::Graph { model } => dot::draw(&ModelFile::load(model, kinds)?),
     };
     Destination::Stdout.write(text.trim_end())?;
     Ok(ExitCode::SUCCESS)
 }
 
-/// Builds every scenario too, as some mistakes show only then, such as a missing data file.
 fn check(path: &Path, kinds: &Kinds) -> Result<String, Exit> {
     let model = ModelFile::load(path, kinds)?;
-    let mut experiment = model.experiment();
-    experiment.settings.settle()?;
-    experiment.settings.check()?;
-    // Choosing a warm-up would run the model.
-    experiment.settings.auto_warm_up = false;
-    let mut run = experiment.single_run()?;
-    let grid = experiment.settings.grid();
-    for (scenario, settings) in grid.iter().zip(experiment.settings.of_each(&grid)) {
-        run.settings = settings;
-        let place = if grid.len() > 1 { format!("in scenario `{}`: ", scenario.name) } else { String::new() };
-        run.build().map_err(|error| Exit::BadInput(format!("{place}{error}")))?;
-    }
+    model.experiment().rehearse()?;
     let count = |n: usize, thing: &str| format!("{n} {thing}{}", if n == 1 { "" } else { "s" });
     Ok(format!(
         "{}: no mistakes found in {} and {}",

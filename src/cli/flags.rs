@@ -58,6 +58,14 @@ pub(super) struct Flags {
     #[arg(long, conflicts_with_all = ["json", "csv", "list_params", "store", "shard", "batches", "precision"])]
     pub(super) console: bool,
 
+    /// Watch the model and run it in the browser, from a server on this machine
+    #[arg(long, conflicts_with_all = ["json", "csv", "report", "list_params", "console", "store", "shard", "traced"])]
+    pub(super) studio: bool,
+
+    /// Have --studio listen on this port [default: any that is free]
+    #[arg(long, value_name = "N", requires = "studio")]
+    pub(super) port: Option<u16>,
+
     /// Compare values of a parameter with the first: 2,3,4 or 2..10:2; several sweeps make a grid
     #[arg(long, value_name = "NAME=A,B,C", value_parser = sweep, help_heading = SCENARIOS)]
     pub(super) sweep: Vec<Sweep>,

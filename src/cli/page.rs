@@ -3,7 +3,7 @@
 use super::Exit;
 use super::flags::Flags;
 use super::output::Destination;
-use super::replay::quote;
+use super::replay::command_line;
 use crate::experiment::{Experiment, Results};
 use crate::report::{Recording, page};
 
@@ -15,6 +15,6 @@ pub(super) fn write(
     flags: &Flags,
     results: &Results,
 ) -> Result<(), Exit> {
-    let words: Vec<_> = program.iter().chain(&flags.typed).map(|it| quote(&it.to_string_lossy())).collect();
-    place.write(&page(results, &Recording::of(experiment, results), &words.join(" "), flags.all_metrics))
+    let command = command_line(program.iter().chain(&flags.typed));
+    place.write(&page(results, &Recording::of(experiment, results), &command, flags.all_metrics))
 }

@@ -37,7 +37,7 @@ fn command(
     replication: u64,
 ) -> String {
     let settings = &results.settings;
-    let mut words: Vec<_> = program.iter().map(|word| quote(&word.to_string_lossy())).collect();
+    let mut words = vec![command_line(program)];
     let mut add = |flag: &str, value: &str| {
         // On its own, a value with a leading dash would be read as a flag.
         let separator = if value.starts_with('-') { '=' } else { ' ' };
@@ -76,6 +76,11 @@ fn command(
     add("--seed", &settings.seed.to_string());
     add("--replication", &replication.to_string());
     words.join(" ")
+}
+
+/// `words` as one line for a POSIX shell.
+pub(super) fn command_line<'a>(words: impl IntoIterator<Item = &'a OsString>) -> String {
+    words.into_iter().map(|word| quote(&word.to_string_lossy())).collect::<Vec<_>>().join(" ")
 }
 
 /// `word` as a POSIX shell must see it to pass it on unchanged.

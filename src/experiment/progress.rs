@@ -21,7 +21,7 @@ pub(crate) struct Progress {
 
 impl Progress {
     /// Ends the run soon, from any thread, with an error. What has finished stays in the store.
-    #[cfg(test)]
+    #[cfg(any(test, feature = "studio"))]
     pub(crate) fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }

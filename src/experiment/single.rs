@@ -33,6 +33,22 @@ impl Experiment {
         })
     }
 
+    /// Checks the settings and builds every scenario, as some mistakes show only then. No event runs.
+    pub(crate) fn rehearse(mut self) -> Result<(), Error> {
+        self.settings.settle()?;
+        self.settings.check()?;
+        // Choosing a warm-up would run the model.
+        self.settings.auto_warm_up = false;
+        let (mut run, grid) = (self.single_run()?, self.settings.grid());
+        for (scenario, settings) in grid.iter().zip(self.settings.of_each(&grid)) {
+            run.settings = settings;
+            let place =
+                if grid.len() > 1 { format!("in scenario `{}`: ", scenario.name) } else { String::new() };
+            run.build().map_err(|error| Error::input(format!("{place}{error}")))?;
+        }
+        Ok(())
+    }
+
     /// One of the runs behind `results`, with the warm-up that they arrived at.
     pub(crate) fn rerun(&self, results: &Results, scenario: &ScenarioResults, replication: u64) -> SingleRun {
         SingleRun {
@@ -47,7 +63,13 @@ impl Experiment {
 impl SingleRun {
     /// Builds the model afresh, and refuses bad overrides. No event has run.
     pub fn build(&self) -> Result<Simulation, Error> {
+        self.build_after(|| ())
+    }
+
+    /// [`build`](Self::build), with `prepare` run in the empty simulation first.
+    pub fn build_after(&self, prepare: impl FnOnce()) -> Result<Simulation, Error> {
         let mut sim = self.settings.simulation(self.replication);
+        sim.enter(prepare);
         sim.try_enter(|| (self.experiment.model)())?;
         sim.start()?;
         Ok(sim)

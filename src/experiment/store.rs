@@ -4,7 +4,6 @@
 //! own. A file appears whole or not at all, and two writers of one replication write the same
 //! bytes, so there is no lock for a killed process to leave behind.
 
-mod atomic;
 mod encoding;
 mod identity;
 mod manifest;
@@ -15,6 +14,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use super::atomic;
 use super::record::Record;
 use crate::kernel::Error;
 use encoding::Label;

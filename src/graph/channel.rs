@@ -10,7 +10,7 @@ use std::rc::Rc;
 use super::Run;
 use super::links::{Connection, Hearer};
 use super::node::Node;
-use crate::kernel::{self, Body, CallKey, Header, Kernel, Key, Rank, Site, Ticket, short_type_name};
+use crate::kernel::{self, Body, CallKey, Flow, Header, Kernel, Key, Rank, Site, Ticket, short_type_name};
 
 type Handler<E> = Box<dyn Fn(&Kernel, &E)>;
 type Hearers<E> = Rc<Vec<(Rc<Connection>, Hearer<E>)>>;
@@ -187,7 +187,12 @@ impl<E: Debug + 'static> Channel<E> {
         let Some(hearers) = self.hearers.borrow().clone() else {
             return self.unheard_in.set(self.edition.get());
         };
-        hearers.iter().filter(|(connection, _)| connection.admits()).for_each(|(_, hearer)| hearer(k, event));
+        for (connection, hearer) in hearers.iter().filter(|(connection, _)| connection.admits()) {
+            if let Some(to) = &connection.to {
+                k.flow(|| Flow::Heard { from: self.header.path.clone(), to: to.clone() });
+            }
+            hearer(k, event);
+        }
     }
 
     #[cold]

@@ -17,7 +17,7 @@ use crate::kernel::{self, Key, Priority, Rank, Site, handle_traits, short_type_n
 ///
 /// Handlers and processes alike use it to schedule, cancel and hear the component's events.
 /// An event is handled by its owner, and then by each listener in the order in which they were added.
-pub struct Lego<C>(pub(super) Key<Node>, PhantomData<*mut C>);
+pub struct Lego<C>(pub(super) Key<Node>, pub(super) PhantomData<*mut C>);
 handle_traits!(Lego<C>);
 
 impl<C: Component> Lego<C> {

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::node::Node;
 use super::{Component, EndOfRun, Lego, Run, Subscription};
-use crate::kernel::{self, Kernel, Key, Rank, Site, short_type_name, shorten};
+use crate::kernel::{self, Flow, Kernel, Key, Rank, Site, short_type_name, shorten};
 
 pub(super) type Hearer<E> = Rc<dyn Fn(&Kernel, &E)>;
 
@@ -22,6 +22,8 @@ enum Ear {
 pub(super) struct Connection {
     id: u64,
     ear: Ear,
+    /// The path of the component that hears, unless a process does.
+    pub to: Option<Rc<str>>,
     site: Site,
     removed: Cell<bool>,
 }
@@ -46,14 +48,24 @@ impl Connection {
 }
 
 impl Node {
-    fn connect(&self, k: &Kernel, ear: Ear, site: Site) -> Link {
+    fn connect(&self, k: &Kernel, ear: Ear, to: Option<Key<Node>>, site: Site) -> Link {
+        let to = to.map(|to| to.with_at(site, |_, node| node.header.path.clone()));
+        if let Some(to) = &to {
+            k.flow(|| Flow::Linked { from: self.header.path.clone(), to: to.clone() });
+        }
         let (source, id) = (Key::of(self), self.edition.replace(self.edition.get() + 1));
         if id == 1 {
             k.add_check(Box::new(move |_, warnings| {
                 source.with(|_, node| node.warn_of_deaf_links(warnings))
             }));
         }
-        self.connections.borrow_mut().push(Rc::new(Connection { id, ear, site, removed: Cell::new(false) }));
+        self.connections.borrow_mut().push(Rc::new(Connection {
+            id,
+            ear,
+            to,
+            site,
+            removed: Cell::new(false),
+        }));
         Link { source, id }
     }
 
@@ -127,7 +139,7 @@ impl<C: Component> Lego<C> {
                     ),
                 );
             } else if !node.connections.borrow().iter().any(|connection| connection.is_to(listener.0)) {
-                node.connect(k, Ear::Listener(listener.0), site);
+                node.connect(k, Ear::Listener(listener.0), Some(listener.0), site);
             }
         });
     }
@@ -145,18 +157,19 @@ impl<C: Component> Lego<C> {
         self.0.with(|k, node| {
             Subscription::new(
                 k,
+                node.header.path.clone(),
                 format!("a `{}` from `{}`", short_type_name::<E>(), node.header.path),
                 site,
                 |deliver| {
                     let hearer: Hearer<E> = Rc::new(move |k, event| deliver(k, event.clone()));
-                    let link = node.connect(k, Ear::Typed(Box::new(hearer), None), site);
+                    let link = node.connect(k, Ear::Typed(Box::new(hearer), None), None, site);
                     move || _ = link.remove()
                 },
             )
         })
     }
 
-    fn link<E: 'static>(self, site: Site, hear: impl Fn(&Kernel, &E) + 'static) -> Link {
+    fn link<E: 'static>(self, to: Key<Node>, site: Site, hear: impl Fn(&Kernel, &E) + 'static) -> Link {
         if [TypeId::of::<Run>(), TypeId::of::<EndOfRun>()].contains(&TypeId::of::<E>()) {
             let name = short_type_name::<E>();
             kernel::with(|k| {
@@ -170,7 +183,7 @@ impl<C: Component> Lego<C> {
         }
         let hearer: Hearer<E> = Rc::new(hear);
         self.0.with_at(site, |k, node| {
-            node.connect(k, Ear::Typed(Box::new(hearer), Some(std::any::type_name::<E>())), site)
+            node.connect(k, Ear::Typed(Box::new(hearer), Some(std::any::type_name::<E>())), Some(to), site)
         })
     }
 }
@@ -204,7 +217,7 @@ pub fn bridge<A: Debug + 'static, B: Debug + 'static>(
     translate: impl Fn(&A) -> B + 'static,
 ) -> Link {
     let site = Location::caller();
-    from.link(site, move |_, event| _ = to.schedule_at(site, Rank::DEFAULT, 0.0, translate(event)))
+    from.link(to.0, site, move |_, event| _ = to.schedule_at(site, Rank::DEFAULT, 0.0, translate(event)))
 }
 
 /// Like [`bridge`], but `to` handles the translated event at once, as one that it has heard: its listeners do not hear it.
@@ -224,7 +237,7 @@ pub fn adapter<A: Debug + 'static, B: Debug + 'static>(
         }
         node.channel::<B>(k)
     });
-    from.link(site, move |_, event| channel.with(|k, channel| channel.handle(k, &translate(event))))
+    from.link(to.0, site, move |_, event| channel.with(|k, channel| channel.handle(k, &translate(event))))
 }
 
 /// Undoes a [`bridge`] or an [`adapter`]. Dropping it leaves the link in place.

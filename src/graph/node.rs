@@ -12,11 +12,20 @@ use crate::kernel::{AnyKey, Body, Header, Kernel, Key};
 /// The cell that holds a component's value.
 pub(super) trait Value: Any {
     fn clear(&self);
+
+    #[cfg(feature = "studio")]
+    fn sight(&self, node: &Node) -> crate::kernel::Sight;
 }
 
 impl<C: 'static> Value for RefCell<Option<C>> {
     fn clear(&self) {
         self.take();
+    }
+
+    #[cfg(feature = "studio")]
+    fn sight(&self, node: &Node) -> crate::kernel::Sight {
+        let lego = super::Lego::<C>(Key::of(node), std::marker::PhantomData);
+        crate::kernel::Sight::Component(crate::kernel::short_type_name::<C>(), Box::new(lego))
     }
 }
 
@@ -67,6 +76,11 @@ impl Node {
 impl Body for Node {
     fn header(&self) -> &Header {
         &self.header
+    }
+
+    #[cfg(feature = "studio")]
+    fn sight(&self, _: &Kernel) -> crate::kernel::Sight {
+        self.value.sight(self)
     }
 
     fn clear(&self) {

@@ -11,7 +11,7 @@ use std::task::{Context, Poll};
 use futures::future::FusedFuture;
 use futures::stream::{FusedStream, Stream};
 
-use crate::kernel::{Kernel, Need, SimId, Site, Wakee};
+use crate::kernel::{Flow, Kernel, Need, SimId, Site, Wakee};
 
 type Deliver<T> = Box<dyn Fn(&Kernel, T)>;
 
@@ -41,6 +41,8 @@ struct Inbox<T> {
 pub struct Subscription<T> {
     inbox: Rc<Inbox<T>>,
     simulation: SimId,
+    /// The path of the component or outport.
+    from: Rc<str>,
     /// What it is a subscription to, and where it was made, for the list of who is blocked.
     wants: Arc<str>,
     site: Site,
@@ -52,6 +54,7 @@ impl<T: 'static> Subscription<T> {
     /// `attach` hooks up the function that it is given, and returns how to undo that.
     pub(crate) fn new<U: FnOnce() + 'static>(
         k: &Kernel,
+        from: Rc<str>,
         wants: String,
         site: Site,
         attach: impl FnOnce(Deliver<T>) -> U,
@@ -66,6 +69,7 @@ impl<T: 'static> Subscription<T> {
         Self {
             inbox,
             simulation: k.id(),
+            from,
             wants: wants.into(),
             site,
             listed: Cell::new(None),
@@ -91,6 +95,9 @@ impl<T> Subscription<T> {
             self.unlist();
             let wait = || k.waiter(cx, self.site).wait(self.wants.clone(), Need::Other, true);
             self.listed.set(item.is_none().then(|| k.list_wait(wait())));
+            if item.is_some() {
+                k.flow(|| Flow::Read { from: self.from.clone() });
+            }
             item.map_or(Poll::Pending, Poll::Ready)
         })
     }

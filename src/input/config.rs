@@ -13,7 +13,7 @@ use super::origin::Origin;
 use super::{Inputs, TimeUnit, parse_time};
 use crate::kernel::Error;
 pub(crate) use node::{Node, Value};
-use source::Source;
+pub(crate) use source::Source;
 pub(crate) use values::Width;
 
 /// More parameters than this are refused, because each is looked up in a list.
@@ -56,9 +56,8 @@ impl Config {
     }
 
     /// Reads a TOML file that may also hold the top-level keys `own`, and hands those back under one table.
-    pub(crate) fn read_with(path: &Path, own: &[&str]) -> Result<(Self, Node), Error> {
-        let source = Source::read(path)?;
-        let (config, nodes) = toml::read(&source, own)?;
+    pub(crate) fn read_with(source: &Source, own: &[&str]) -> Result<(Self, Node), Error> {
+        let (config, nodes) = toml::read(source, own)?;
         let rest = Node { name: String::new(), origin: source.line(1), value: Value::Table(nodes) };
         Ok((Self::checked(config)?, rest))
     }

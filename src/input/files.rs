@@ -18,6 +18,8 @@ type Entry = Arc<OnceLock<Result<Arc<dyn Any + Send + Sync>, String>>>;
 pub(crate) struct Files {
     entries: Mutex<HashMap<(PathBuf, TypeId, String), Entry>>,
     hashes: Mutex<BTreeMap<PathBuf, String>>,
+    /// The only folder that may be read from, without links in its path.
+    confined_to: OnceLock<PathBuf>,
 }
 
 /// A small file's decoded text.
@@ -53,6 +55,7 @@ impl Files {
         encoding: Option<&'static Encoding>,
         read: impl FnOnce(&mut dyn Read) -> Result<T, String>,
     ) -> Result<T, String> {
+        self.check_place(path)?;
         // A pipe has no length, and so is kept too: it could not be read again.
         if !path.metadata().is_ok_and(|file| file.len() > SMALL_FILE) {
             return read(&mut self.whole(path, LARGE_FILE, encoding)?.0.as_bytes());
@@ -73,6 +76,23 @@ impl Files {
         lock(&self.hashes).insert(name.into(), hash.into());
     }
 
+    /// Refuses every file outside `folder` from now on. Its path must be canonical.
+    #[cfg(feature = "studio")]
+    pub(crate) fn confine_to(&self, folder: &Path) {
+        self.confined_to.get_or_init(|| folder.into());
+    }
+
+    fn check_place(&self, path: &Path) -> Result<(), String> {
+        let Some(folder) = self.confined_to.get() else { return Ok(()) };
+        // A missing file is judged by the nearest folder that exists, so the error does not tell what is outside.
+        let absolute = std::path::absolute(path).unwrap_or_default();
+        if absolute.ancestors().find_map(|it| it.canonicalize().ok()).is_some_and(|it| it.starts_with(folder))
+        {
+            return Ok(());
+        }
+        Err(unreadable(path, "the studio reads only in the model's folder; copy the file there"))
+    }
+
     fn whole(
         &self,
         path: &Path,
@@ -80,6 +100,7 @@ impl Files {
         encoding: Option<&'static Encoding>,
     ) -> Result<Arc<Whole>, String> {
         self.once(path, encoding.map_or("", Encoding::name).into(), || {
+            self.check_place(path)?;
             let mut text = Text::open(path, limit, encoding)?;
             let whole = text.whole().map_err(|error| unreadable(path, error))?;
             self.record(path, &text).map(|()| Whole(whole))

@@ -8,7 +8,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Origin {
     pub(super) file: Arc<Path>,
-    pub(super) line: usize,
+    pub(crate) line: usize,
     /// The names that stand among this file's parameters but set the run, to suggest for a misspelt one.
     pub(super) run_settings: &'static [&'static str],
 }

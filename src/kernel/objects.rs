@@ -39,6 +39,11 @@ pub(crate) trait Body: Any {
         "rings".into()
     }
 
+    #[cfg(feature = "studio")]
+    fn sight(&self, _k: &Kernel) -> super::Sight {
+        super::Sight::Plain
+    }
+
     /// Whether a background event to come could let one of its waiters go on.
     fn awaits_background(&self, _k: &Kernel) -> bool {
         false

@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
+use tracing::dispatcher::{Dispatch, get_default};
 use tracing::level_filters::{LevelFilter, STATIC_MAX_LEVEL};
 use tracing::span::{EnteredSpan, Id, Span};
+use tracing::subscriber::NoSubscriber;
 
 use super::context::with_active;
 use super::{Kernel, Pid};
@@ -27,8 +29,9 @@ pub(crate) fn out_of_line<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
+/// The level is the highest that any thread's subscriber wants, so this thread's is looked at too.
 pub(super) fn subscribed() -> bool {
-    LevelFilter::current() >= LevelFilter::INFO
+    LevelFilter::current() >= LevelFilter::INFO && !get_default(Dispatch::is::<NoSubscriber>)
 }
 
 impl Kernel {
@@ -101,5 +104,5 @@ pub(crate) fn unheard<R>(work: impl FnOnce() -> R) -> R {
         return work();
     }
     // Under `Dispatch::none`, `tracing` would note for good that nobody wants a call site first met here.
-    tracing::subscriber::with_default(tracing::subscriber::NoSubscriber::default(), work)
+    tracing::subscriber::with_default(NoSubscriber::default(), work)
 }

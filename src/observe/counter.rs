@@ -72,6 +72,11 @@ impl Body for Occurrences {
         out.add("rate", Some(self.count.get() as f64 / (now - self.since.get())));
     }
 
+    #[cfg(feature = "studio")]
+    fn sight(&self, _: &Kernel) -> crate::kernel::Sight {
+        kernel::Sight::Counter(self.count.get())
+    }
+
     fn reset_statistics(&self, k: &Kernel) {
         self.count.reset();
         self.since.set(k.now());

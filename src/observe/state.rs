@@ -196,7 +196,7 @@ impl<T: Clone + PartialEq + Debug + 'static> Variable<T> {
     }
 }
 
-impl<T: 'static> Body for Variable<T> {
+impl<T: Debug + 'static> Body for Variable<T> {
     fn header(&self) -> &Header {
         &self.header
     }
@@ -217,6 +217,14 @@ impl<T: 'static> Body for Variable<T> {
     fn properties(&self, visit: &mut dyn FnMut(&dyn std::any::Any)) {
         if let Record::Number(level) = &self.record {
             visit(level);
+        }
+    }
+
+    #[cfg(feature = "studio")]
+    fn sight(&self, _: &Kernel) -> crate::kernel::Sight {
+        match &self.record {
+            Record::Number(_) => kernel::Sight::Plain,
+            Record::Other(..) => kernel::Sight::Text(format!("{:?}", self.value.borrow())),
         }
     }
 

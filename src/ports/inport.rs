@@ -6,19 +6,21 @@ use std::panic::Location;
 use std::rc::Rc;
 
 use crate::graph::{Component, Host, Lego};
-use crate::kernel::{self, Body, Deferred, Header, Kernel, Key, Site, handle_traits};
+use crate::kernel::{self, Body, Deferred, Flow, Header, Kernel, Key, Site, handle_traits};
 
 /// Receives messages of type `T`, from any number of [`Outport`](crate::Outport)s. See there for an example.
 pub struct Inport<T>(pub(super) Key<Port<T>>);
 handle_traits!(Inport<T>);
 
 pub(super) struct Port<T> {
-    header: Header,
+    pub header: Header,
     pub inlet: Inlet<T>,
 }
 
 /// The messages on their way to one receiver. Mostly there is one, which needs no queue.
 struct Messages<T> {
+    /// The path of the inport; none for a subscription.
+    port: Option<Rc<str>>,
     first: Cell<Option<T>>,
     further: RefCell<VecDeque<T>>,
     count: Cell<usize>,
@@ -36,24 +38,40 @@ struct Delivery<T, F> {
 
 impl<T, F: Fn(&Kernel, T)> Deferred for Delivery<T, F> {
     fn run(&self, k: &Kernel) {
-        let Messages { first, further, count } = &*self.messages;
+        let Messages { port, first, further, count } = &*self.messages;
         if let Some(message) = first.take().or_else(|| further.borrow_mut().pop_front()) {
             count.set(count.get() - 1);
+            let is_told = k.traced() && port.is_some();
+            if is_told {
+                k.flow(|| Flow::Received);
+            }
             (self.receive)(k, message);
+            if is_told {
+                k.flow(|| Flow::Handled);
+            }
         }
     }
 }
 
 impl<T: 'static> Inlet<T> {
-    pub fn new(receive: impl Fn(&Kernel, T) + 'static) -> Self {
-        let messages =
-            Rc::new(Messages { first: Cell::new(None), further: RefCell::default(), count: Cell::new(0) });
+    pub fn new(port: Option<Rc<str>>, receive: impl Fn(&Kernel, T) + 'static) -> Self {
+        let messages = Rc::new(Messages {
+            port,
+            first: Cell::new(None),
+            further: RefCell::default(),
+            count: Cell::new(0),
+        });
         Self { delivery: Rc::new(Delivery { messages: messages.clone(), receive }), messages }
     }
 
     #[inline(always)]
-    pub fn post(&self, k: &Kernel, message: T, site: Site) {
-        let Messages { first, further, count } = &*self.messages;
+    pub fn post(&self, k: &Kernel, from: Option<&Header>, message: T, site: Site) {
+        let Messages { port, first, further, count } = &*self.messages;
+        if k.traced()
+            && let Some(to) = port
+        {
+            k.flow(move || Flow::Sent { from: from.map(|from| from.path.clone()), to: to.clone() });
+        }
         if count.replace(count.get() + 1) == 0 {
             first.set(Some(message));
         } else {
@@ -110,7 +128,12 @@ impl<T: 'static> Inport<T> {
     }
 
     fn create(name: &str, site: Site, receive: impl Fn(&Kernel, T) + 'static) -> Self {
-        Self(kernel::with(|k| k.create(name, site, |header| Port { header, inlet: Inlet::new(receive) })))
+        Self(kernel::with(|k| {
+            k.create(name, site, |header| Port {
+                inlet: Inlet::new(Some(header.path.clone()), receive),
+                header,
+            })
+        }))
     }
 
     /// Delivers a message as if an outport had written it.
@@ -118,7 +141,7 @@ impl<T: 'static> Inport<T> {
     pub fn write(self, message: T) {
         let site = Location::caller();
         self.0.with(|k, port| {
-            port.inlet.post(k, message, site);
+            port.inlet.post(k, None, message, site);
             k.settle();
         });
     }

@@ -6,7 +6,7 @@ use std::panic::Location;
 use super::Inport;
 use super::inport::Inlet;
 use crate::graph::Subscription;
-use crate::kernel::{self, Body, Header, Key, Site, handle_traits};
+use crate::kernel::{self, Body, Flow, Header, Key, Site, handle_traits};
 
 /// Sends messages of type `T` to the [`Inport`]s that are connected to it.
 ///
@@ -92,8 +92,9 @@ impl<T: Clone + 'static> Outport<T> {
     /// Has `input` receive all that is written from now on. Connecting the same two again changes nothing.
     #[track_caller]
     pub fn connect(self, input: Inport<T>) {
-        let inlet = input.0.with(|_, port| port.inlet.share());
-        self.0.with(|_, port| {
+        let (inlet, to) = input.0.with(|_, port| (port.inlet.share(), port.header.path.clone()));
+        self.0.with(|k, port| {
+            k.flow(|| Flow::Linked { from: port.header.path.clone(), to });
             let mut inlets = port.inlets.borrow_mut();
             if !inlets.iter().any(|known| known.is(&inlet)) {
                 inlets.push(inlet);
@@ -117,8 +118,9 @@ impl<T: Clone + 'static> Outport<T> {
     pub fn subscribe(self) -> Subscription<T> {
         let site = Location::caller();
         self.0.with(|k, port| {
-            Subscription::new(k, format!("a message from `{}`", port.header.path), site, |deliver| {
-                let inlet = Inlet::new(deliver);
+            let path = &port.header.path;
+            Subscription::new(k, path.clone(), format!("a message from `{path}`"), site, |deliver| {
+                let inlet = Inlet::new(None, deliver);
                 port.inlets.borrow_mut().push(inlet.share());
                 move || _ = self.remove(&inlet)
             })
@@ -137,7 +139,7 @@ impl<T: Clone + 'static> Outport<T> {
             #[inline(always)]
             |k, port| {
                 match &port.inlets.borrow()[..] {
-                    [only] => only.post(k, message, site),
+                    [only] => only.post(k, Some(&port.header), message, site),
                     several => port.post_to_all(k, several, message, site),
                 }
                 k.settle();
@@ -152,7 +154,7 @@ impl<T: Clone + 'static> Port<T> {
         inlets
             .iter()
             .zip(std::iter::repeat_n(message, inlets.len()))
-            .for_each(|(inlet, message)| inlet.post(k, message, site));
+            .for_each(|(inlet, message)| inlet.post(k, Some(&self.header), message, site));
         if inlets.is_empty() && !self.lost.replace(true) {
             let path = &self.header.path;
             let warning = format!(

@@ -305,6 +305,12 @@ impl Body for Tank {
         self.level.reset(k.now());
     }
 
+    #[cfg(feature = "studio")]
+    fn sight(&self, _: &Kernel) -> crate::kernel::Sight {
+        let Books { level, capacity, .. } = *self.books.borrow();
+        crate::kernel::Sight::Container { level, capacity }
+    }
+
     fn list_waits(&self, out: &mut Stalls) {
         let (books, path) = (self.books.borrow(), &self.header.path);
         for &request in books.sides.iter().flat_map(|side| side.line.iter().take(out.limit)) {

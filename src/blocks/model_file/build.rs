@@ -6,6 +6,7 @@ use rand::RngExt;
 
 use super::plan::{End, Plan};
 use super::template::Filled;
+use crate::blocks::block::note_link;
 use crate::blocks::flow::pick;
 use crate::blocks::{Block, Branch, Job, Settings};
 use crate::input::{Kind, Origin, ParamValue, Parameter, Registry};
@@ -71,6 +72,7 @@ fn split(path: &str, ways: &[(Branch, &Block)]) -> Block {
         Branch::Probability(chance) => Some((*chance, target.input()?, target.blocking)),
         _ => None,
     };
+    ways.iter().for_each(|(_, target)| note_link(path, target));
     let ways: Vec<_> = ways.iter().filter_map(way).collect();
     let mut block =
         if ways.iter().any(|&(.., blocking)| blocking) { Block::new().blocking() } else { Block::new() };

@@ -6,7 +6,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::breakpoints::Trigger;
 use super::command::{Command, HELP, split};
-use super::session::{Change, Goal, Halt, Session};
+use super::session::{Change, Halt, Session};
+use crate::experiment::Goal;
 use crate::input::suggest;
 use crate::report::{printable, significant};
 use crate::simulation::Simulation;

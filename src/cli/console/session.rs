@@ -6,19 +6,10 @@ use std::sync::{Arc, mpsc};
 use tracing::dispatcher::{self, DefaultGuard};
 
 use super::breakpoints::Breakpoints;
-use crate::experiment::SingleRun;
-use crate::kernel::{self, Error, Kernel, Pause};
+use crate::experiment::{Goal, Moment, Pass, SingleRun};
+use crate::kernel::Error;
 use crate::report::{Step, feed};
 use crate::simulation::{Outcome, Simulation};
-
-/// A point in a run. The time alone would not do, since many events share an instant.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Moment {
-    pub events: u64,
-    pub time: f64,
-    /// The clock was moved on to `time` after the last event, perhaps through the end of the warm-up.
-    skipped: bool,
-}
 
 /// A change of distribution.
 #[derive(Clone, Debug)]
@@ -26,15 +17,6 @@ pub(super) struct Change {
     pub at: Moment,
     pub path: String,
     pub text: String,
-}
-
-/// Where to go, forward or back.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Goal {
-    /// Until this many events have run since the start.
-    Events(u64),
-    /// Through the events at this time.
-    Time(f64),
 }
 
 /// Why the run is not going on.
@@ -45,44 +27,6 @@ pub(super) enum Halt {
     Hit(Vec<usize>),
     Interrupted,
     Over,
-}
-
-/// One pass through the run.
-struct Pass {
-    sim: Simulation,
-    at: Moment,
-    until: f64,
-    end: Option<Result<Outcome, Error>>,
-}
-
-impl Pass {
-    fn new(run: &SingleRun) -> Result<Self, Error> {
-        Ok(Self { sim: run.build()?, at: Moment::default(), until: run.until(), end: None })
-    }
-
-    /// Runs one event towards `goal`, or else says why not.
-    fn advance(&mut self, goal: Goal) -> Option<Halt> {
-        let mut limit = match goal {
-            _ if self.end.is_some() => return Some(Halt::Over),
-            Goal::Events(count) if self.at.events >= count => return Some(Halt::Arrived),
-            Goal::Events(_) => self.until,
-            Goal::Time(time) => time.min(self.until),
-        };
-        // A run to the last event must not outlast it just because we asked for a later time.
-        if self.until.is_infinite() && !self.sim.enter(|| kernel::with(Kernel::has_work)) {
-            limit = self.until;
-        }
-        let pause = self.sim.step_until(limit);
-        let idle = matches!(pause, Ok(Pause::Idle));
-        self.at = Moment { events: self.at.events + u64::from(!idle), time: self.sim.now(), skipped: idle };
-        self.end = match pause {
-            Ok(Pause::Spent) => None,
-            Ok(Pause::Idle) if limit < self.until => return Some(Halt::Arrived),
-            Ok(Pause::Idle | Pause::Stopped) => Some(self.sim.conclude(!idle)),
-            Err(error) => Some(Err(error)),
-        };
-        None
-    }
 }
 
 /// The run, with the user's breakpoints and changes.
@@ -102,7 +46,7 @@ impl Session {
     pub fn new(run: SingleRun, interrupt: Arc<AtomicBool>) -> Result<Self, Error> {
         let (sender, steps) = mpsc::channel();
         let _subscriber = dispatcher::set_default(&feed(move |step| _ = sender.send(step)));
-        let (pass, breakpoints) = (Pass::new(&run)?, Breakpoints::default());
+        let (pass, breakpoints) = (Pass::new(&run, run.build()?), Breakpoints::default());
         Ok(Self { run, pass, changes: Vec::new(), breakpoints, interrupt, steps, _subscriber })
     }
 
@@ -117,7 +61,7 @@ impl Session {
 
     /// The simulation, unless a mistake has left it in the middle of an event.
     pub fn simulation(&self) -> Option<&Simulation> {
-        self.end().is_none_or(Result::is_ok).then_some(&self.pass.sim)
+        self.pass.simulation()
     }
 
     pub fn changes(&self) -> &[Change] {
@@ -131,8 +75,8 @@ impl Session {
             self.breakpoints.take_readings(&self.pass.sim);
         }
         loop {
-            if let Some(halt) = self.pass.advance(goal) {
-                return halt;
+            if !self.pass.advance(goal) {
+                return if self.end().is_some() { Halt::Over } else { Halt::Arrived };
             }
             let steps: Vec<_> = self.steps.try_iter().collect();
             if self.simulation().is_none() {
@@ -157,7 +101,7 @@ impl Session {
             Goal::Events(count) => change.at.events <= count,
             Goal::Time(time) => change.at.time <= time,
         });
-        let mut pass = Pass::new(&self.run)?;
+        let mut pass = Pass::new(&self.run, self.run.build()?);
         for Change { at, path, text } in &self.changes[..kept] {
             if !self.replay(&mut pass, Goal::Events(at.events))
                 || (at.skipped && !self.replay(&mut pass, Goal::Time(at.time)))
@@ -175,13 +119,13 @@ impl Session {
 
     /// Starts again with no change in force, and returns those that were.
     pub fn restart(&mut self) -> Result<Vec<Change>, Error> {
-        self.pass = Pass::new(&self.run)?;
+        self.pass = Pass::new(&self.run, self.run.build()?);
         Ok(std::mem::take(&mut self.changes))
     }
 
     /// Returns `false` if it was interrupted.
     fn replay(&self, pass: &mut Pass, goal: Goal) -> bool {
-        while pass.advance(goal).is_none() {
+        while pass.advance(goal) {
             self.steps.try_iter().for_each(drop);
             if self.interrupt.load(Ordering::Relaxed) {
                 return false;

@@ -275,6 +275,16 @@ impl<T: 'static> Body for Line<T> {
         }
     }
 
+    #[cfg(feature = "studio")]
+    fn sight(&self, _: &Kernel) -> crate::kernel::Sight {
+        let entries = self.entries.borrow();
+        let free = entries.iter().filter(|entry| entry.promised_to.is_none()).take(crate::kernel::IN_SIGHT);
+        crate::kernel::Sight::Queue {
+            length: self.len(),
+            front: free.map(|entry| entry.owner.number()).collect(),
+        }
+    }
+
     fn list_waits(&self, out: &mut Stalls) {
         self.requests.borrow().list(&self.header.path, out);
     }

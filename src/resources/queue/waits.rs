@@ -19,12 +19,13 @@ impl<T: 'static> Line<T> {
         request: Option<u32>,
         wants: &mut Option<Wants<T>>,
     ) -> Step<Promised> {
+        let what = if matches!(wants, Some(Wants::Room)) { "room" } else { "items" };
         let id = request
             .or_else(|| Some(self.request(k, k.waiter(cx, site), wants.take()?)))
             .expect("a first poll");
         let promised = self.collect(id, k.waiter(cx, site));
         if promised.is_none() && request.is_none() {
-            lifecycle!(k, "queued", queue = &*self.header.path);
+            lifecycle!(k, "queued", queue = &*self.header.path, wants = what);
         }
         promised.map_or(Step::Wait(id), Step::Done)
     }

@@ -229,6 +229,23 @@ impl Books {
         None
     }
 
+    #[cfg(feature = "studio")]
+    pub fn sight(&self, utilization: Option<f64>) -> crate::kernel::Sight {
+        use crate::kernel::{IN_SIGHT, Sight, Unit};
+        let idle = |unit| if self.units.is_broken(unit as u32) { Unit::Broken } else { Unit::Free };
+        let mut units: Vec<_> = (0..self.capacity.min(IN_SIGHT)).map(idle).collect();
+        for (_, request) in &self.requests {
+            for unit in request.unit_numbers().map(|unit| unit as usize).filter(|&unit| unit < IN_SIGHT) {
+                units.resize(units.len().max(unit + 1), Unit::Free);
+                units[unit] = Unit::Held(request.waiter.process.number());
+            }
+        }
+        let process = |&(_, id): &(Turn, u32)| self.requests[id as usize].waiter.process.number();
+        let front = self.line.iter().take(IN_SIGHT).map(process).collect();
+        let (capacity, busy, waiting) = (self.capacity, self.in_use, self.line.len());
+        Sight::Resource { capacity, busy, waiting, front, units, utilization }
+    }
+
     pub fn any_work_is_due(&self, now: f64) -> bool {
         let job = |id: u32| self.requests[id as usize].more.as_ref()?.job.as_ref();
         self.holder_ids().filter_map(job).any(|job| job.due == now)

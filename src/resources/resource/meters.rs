@@ -59,11 +59,16 @@ impl Meters {
         self.broken.update(k, owner, books.broken.min(present - books.in_use));
     }
 
+    pub fn utilization(&self, now: f64) -> Option<f64> {
+        let present = self.present.area(now);
+        (present > 0.0).then(|| (self.busy.area(now) / present).min(1.0))
+    }
+
     pub fn measure(&self, now: f64, peak: usize, out: &mut Metrics) {
         let (busy, broken, present) = (self.busy.area(now), self.broken.area(now), self.present.area(now));
         // Differences of sums leave crumbs where the answer is 0.
         let rest = |whole: f64, part: f64| if whole - part > whole * 1e-12 { whole - part } else { 0.0 };
-        out.add("utilization", (present > 0.0).then(|| (busy / present).min(1.0)));
+        out.add("utilization", self.utilization(now));
         self.busy.measure(now, out);
         self.queue.measure(now, out);
         self.wait.measure(out);

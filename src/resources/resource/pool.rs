@@ -296,6 +296,11 @@ impl Body for Pool {
             || ((would_fit || self.header.is_watched()) && self.downtime.has_changes_to_try(k, jointly))
     }
 
+    #[cfg(feature = "studio")]
+    fn sight(&self, k: &Kernel) -> crate::kernel::Sight {
+        self.books.borrow().sight(self.meters.utilization(k.now()))
+    }
+
     fn list_waits(&self, out: &mut Stalls) {
         let (books, resource) = (self.books.borrow(), self.header.key());
         let (path, one): (Arc<str>, Arc<str>) =

@@ -30,7 +30,12 @@ pub(super) fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
     })
 }
 
-fn publish(path: &Path, bytes: &[u8], rename: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<()> {
+/// Writes `bytes` beside `path`, and has `rename` put that file in its place.
+pub(crate) fn publish(
+    path: &Path,
+    bytes: &[u8],
+    rename: impl FnOnce(&Path) -> io::Result<()>,
+) -> io::Result<()> {
     let (partial, mut file) = partial_beside(path)?;
     // A network file system may report a full disk only when the file is synced.
     let written = file.write_all(bytes).and_then(|()| file.sync_all());
