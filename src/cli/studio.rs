@@ -21,11 +21,16 @@ mod served {
 
     /// `program` is the words before the flags.
     pub fn watch(experiment: Experiment, program: &[OsString], flags: &Flags) -> Result<(), Exit> {
-        serve(
-            Model::Program(Box::new(experiment)),
-            command_line(program.iter().chain(&flags.typed)),
-            flags.port,
-        )
+        // The report gives the command that makes the same results without the studio.
+        let is_ours = |place: usize| {
+            let is = |place: usize, flag| flags.typed.get(place).is_some_and(|word| word == flag);
+            is(place, "--studio")
+                || flags.typed[place].to_string_lossy().starts_with("--port")
+                || is(place.wrapping_sub(1), "--port")
+        };
+        let others = (0..flags.typed.len()).filter(|&place| !is_ours(place)).map(|place| &flags.typed[place]);
+        let command = command_line(program.iter().chain(others));
+        serve(Model::Program(Box::new(experiment)), command, flags.port)
     }
 
     pub fn edit(path: &Path, kinds: &Kinds, program: OsString, port: Option<u16>) -> Result<ExitCode, Exit> {

@@ -38,8 +38,15 @@ pub struct Mover {
 }
 
 /// A [`Mover`]'s event: it has reached its destination, and stopped.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Arrived(Lego<Mover>);
+
+// A trace names the mover already.
+impl std::fmt::Debug for Arrived {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Arrived")
+    }
+}
 
 impl Arrived {
     /// The mover that has arrived.

@@ -70,8 +70,13 @@ enum Due {
 }
 
 /// Names its referee, because another may be listening.
-#[derive(Debug)]
 struct Step(Lego<Referee>, Due);
+
+impl fmt::Debug for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.1.fmt(f)
+    }
+}
 
 impl Component for Referee {
     fn events(on: &mut Events<Self>) {

@@ -6,14 +6,14 @@ import { button, example, launch, open, root, runTo, simweave } from "./support.
 
 const file = (name) => [simweave, ["studio", join(root, `examples/models/${name}.toml`)]];
 const SHOTS = {
-  bank: [example("bank"), ["--studio", "--set", "tellers=3", "--set", "interarrival=exponential(mean=2.8)"], 420],
+  bank: [example("bank"), ["--studio", "--set", "tellers=3", "--set", "interarrival=exponential(mean=2.8)"], 326],
   mixed: [example("mixed"), ["--studio"], 640],
   patrol: [example("patrol"), ["--studio", "--set", "interarrival=exponential(mean=1.2)"], 31],
   cafe: [...file("cafe"), 700],
   job_shop: [...file("job_shop"), 2500],
   packets: [example("packets"), ["--studio"], 100],
   machine_shop: [example("machine_shop"), ["--studio"], 900],
-  inventory: [example("inventory"), ["--studio"], 40],
+  car_wash: [example("car_wash"), ["--studio"], 300],
 };
 
 const browser = await launch();
@@ -29,7 +29,7 @@ for (const [name, [program, args, time]] of Object.entries(SHOTS)) {
   await runTo(page, time);
   await page.waitForTimeout(1500);
   const entities = page.locator(".entity");
-  if ((await entities.count()) > 0) await entities.last().dispatchEvent("pointerdown");
+  if ((await entities.count()) > 0) await entities.last().click();
   await page.waitForTimeout(300);
   await shoot("");
   for (const cleanUp of cleanUps) await cleanUp();

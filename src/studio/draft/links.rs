@@ -23,6 +23,10 @@ pub(super) struct Way {
     pub label: Option<String>,
 }
 
+fn is_share(text: &str) -> bool {
+    text == "rest" || text.parse::<f64>().is_ok()
+}
+
 fn is_by_class(block: &dyn TableLike) -> bool {
     block.get("by").and_then(Item::as_str) == Some("class")
 }
@@ -34,8 +38,7 @@ pub(super) fn read(block: &dyn TableLike, output: &Output) -> (Form, Vec<Way>) {
         let targets = targets.split(',').map(str::trim).filter(|to| !to.is_empty());
         return (Form::Plain, targets.map(|to| Way { to: to.into(), label: None }).collect());
     }
-    let is_share = |(_, share): (&str, &Item)| text(share) == "rest" || text(share).parse::<f64>().is_ok();
-    if output.is_branching && (is_by_class(block) || !entries(item).any(is_share)) {
+    if output.is_branching && (is_by_class(block) || !entries(item).any(|(_, it)| is_share(&text(it)))) {
         (
             Form::Classes,
             entries(item).map(|(class, to)| Way { to: text(to), label: Some(class.into()) }).collect(),
@@ -117,7 +120,7 @@ impl<'a> Links<'a> {
     /// Brings a router's links into the form that its new rule takes.
     pub fn follow_rule(mut self) {
         let by_share = self.block.get("by").and_then(Item::as_str).is_none_or(|by| by == "probability");
-        let was_shares = self.ways.iter().all(|way| typed(&way.to).is_float() || typed(&way.to).is_integer());
+        let was_shares = self.ways.iter().all(|way| is_share(&way.to));
         if self.form == Form::Classes && was_shares {
             // The table was read by the new rule, and so the wrong way round.
             self.ways.iter_mut().for_each(|way| way.to = way.label.take().unwrap_or_default());

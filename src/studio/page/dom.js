@@ -144,3 +144,11 @@ export function announce(message, ...actions) {
   const close = h("button.plain", { "aria-label": "Close", onclick: () => announce() }, "×");
   render(find("#alert"), message ? [h("p", {}, message), actions, close] : []);
 }
+
+/**
+ * Text whose parts between backticks are code.
+ * @param {string} text
+ */
+export function prose(text) {
+  return text.split(/`([^`]*)`/).map((part, place) => (place % 2 ? h("code", {}, part) : part));
+}

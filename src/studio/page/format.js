@@ -42,3 +42,11 @@ export function roundUp(value) {
   const power = 10 ** Math.floor(Math.log10(value));
   return ([1, 2, 5].find((step) => step * power >= value) ?? 10) * power;
 }
+
+/**
+ * The first sentence of a description.
+ * @param {string} text
+ */
+export function lead(text) {
+  return text.split(/(?<=\.) /)[0];
+}

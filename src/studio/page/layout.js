@@ -5,10 +5,10 @@
 /** @typedef {[string, string]} Edge */
 /** @typedef {{item?: Item, h: number, y: number, before: Cell[], after: Cell[]}} Cell Without an item, a lane for a long link. */
 
-const GAP_X = 68;
+const GAP_X = 64;
 const GAP_Y = 34;
-/** A plain chain of more cards than this goes on in another row. */
-const ROW = 5;
+/** A diagram with more columns than this goes on in another row. */
+const ROW = 6;
 
 /**
  * @param {Item[]} items Those with `at` go there.
@@ -31,20 +31,26 @@ export function layOut(items, edges) {
   }
   const area = (/** @type {Map<string, Box>} */ group) =>
     [...group.values()].reduce((sum, box) => sum + box.w * box.h, 0);
-  const pinned = (/** @type {Map<string, Box>} */ group) => [...group].find(([key]) => placed.has(key));
-  for (const group of groups.sort((a, b) => Number(!pinned(a)) - Number(!pinned(b)) || area(b) - area(a))) {
-    const [key, own] = pinned(group) ?? [];
-    const [anchor, whole] = [placed.get(key ?? ""), bounds([...group.values()])];
-    const room =
-      anchor && own ? { x: anchor.x - own.x + whole.x, y: anchor.y - own.y + whole.y } : findRoom(whole, taken, width);
-    for (const [key, box] of group) {
-      if (placed.has(key)) continue;
-      const moved = { ...box, x: box.x + room.x - whole.x, y: box.y + room.y - whole.y };
-      while (anchor && taken.some((other) => overlaps(moved, other))) moved.y += 16;
+  const pinned = new Set(placed.keys());
+  const isPinned = (/** @type {Map<string, Box>} */ group) => [...group.keys()].some((key) => pinned.has(key));
+  for (const group of groups.filter(isPinned)) {
+    // Each of the others keeps its bearing from the nearest that has a place.
+    const anchors = [...group].filter(([key]) => pinned.has(key));
+    for (const [key, box] of [...group].filter(([key]) => !pinned.has(key))) {
+      const distance = (/** @type {[string, Box]} */ [, other]) => Math.hypot(other.x - box.x, other.y - box.y);
+      const [nearest, own] = anchors.reduce((best, other) => (distance(other) < distance(best) ? other : best));
+      const anchor = placed.get(nearest) ?? own;
+      const moved = { ...box, x: box.x + anchor.x - own.x, y: box.y + anchor.y - own.y };
+      while (taken.some((other) => overlaps(moved, other))) moved.y += 16;
       placed.set(key, moved);
-      if (anchor) taken.push(moved);
+      taken.push(moved);
     }
-    if (!anchor) taken.push({ ...whole, ...room });
+  }
+  for (const group of groups.filter((group) => !isPinned(group)).sort((a, b) => area(b) - area(a))) {
+    const whole = bounds([...group.values()]);
+    const room = findRoom(whole, taken, width);
+    group.forEach((box, key) => placed.set(key, { ...box, x: box.x + room.x - whole.x, y: box.y + room.y - whole.y }));
+    taken.push({ ...whole, ...room });
   }
   return placed;
 }
@@ -168,23 +174,28 @@ function arrange(items, edges) {
     const side = sweep % 2 ? "after" : "before";
     (sweep % 2 ? [...columns].reverse() : columns).forEach((cells) => align(cells, side));
   }
-  const wraps = columns.length > ROW + 1 && columns.every((cells) => cells.length === 1);
+  return inRows(columns);
+}
+
+/** @param {Cell[][]} columns */
+function inRows(columns) {
+  const widest = Math.max(ROW, Math.ceil(Math.sqrt(columns.length)));
+  const length = Math.ceil(columns.length / Math.ceil(columns.length / widest));
+  /** @type {Map<string, Box>} */
   const boxes = new Map();
-  let [x, drop] = [0, 0];
-  columns.forEach((cells, index) => {
-    if (wraps && index > 0 && index % ROW === 0) [x, drop] = [0, drop + 92 + 2 * GAP_Y];
-    const width = Math.max(...cells.map((cell) => cell.item?.w ?? 0));
-    for (const { item, y } of cells) {
-      if (item)
-        boxes.set(item.key, {
-          x: x + (width - item.w) / 2,
-          y: Math.round(y - item.h / 2 + drop),
-          w: item.w,
-          h: item.h,
-        });
+  for (let [first, floor] = [0, 0]; first < columns.length; first += length) {
+    const row = columns.slice(first, first + length);
+    const drop = floor - Math.min(...row.flat().map(({ y, h }) => y - h / 2));
+    let x = 0;
+    for (const cells of row) {
+      const width = Math.max(...cells.map((cell) => cell.item?.w ?? 0));
+      for (const { item, y, h } of cells) {
+        if (item) boxes.set(item.key, { x: x + (width - item.w) / 2, y: Math.round(y - h / 2 + drop), w: item.w, h });
+        floor = Math.max(floor, y + h / 2 + drop + 2 * GAP_Y);
+      }
+      x += width + GAP_X;
     }
-    x += width + GAP_X;
-  });
+  }
   return boxes;
 }
 

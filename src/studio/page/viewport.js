@@ -5,7 +5,7 @@ import { icon } from "./icons.js";
 
 /** @import { Box, Point } from "./types.js" */
 
-const MARGIN = 44;
+const MARGIN = 32;
 
 export class Viewport {
   x = MARGIN;

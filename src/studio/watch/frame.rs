@@ -32,7 +32,9 @@ pub(super) fn picture(pass: &Pass, scene: &mut Scene, interests: &Interests) -> 
     match drawn {
         Ok((drawings, plane)) => {
             let events = pass.sim.upcoming(MOST_EVENTS).into_iter().map(|event| {
-                json!({"time": event.time, "priority": event.priority, "who": event.owner, "what": shorten(event.what)})
+                let job = event.owner.rsplit_once(" #").and_then(|(_, id)| scene.journeys.name_of(id.parse().ok()?));
+                let who = job.unwrap_or(&event.owner);
+                json!({"time": event.time, "priority": event.priority, "who": who, "what": shorten(event.what)})
             });
             (frame["drawings"], frame["plane"]) = (json!(drawings), json!(plane));
             (frame["upcoming"], frame["pending"]) = (events.collect(), json!(pass.sim.pending_events()));
@@ -66,7 +68,13 @@ impl Frame<'_> {
             (self.scene, values::all(self.k, self.scene));
         let mut rows = vec![Vec::new(); map.nodes.len()];
         for value in values.iter().filter(|value| !self.is_hidden(&value.path)) {
-            if let Some(node) = map.owner(&value.path).filter(|&node| rows[node].len() < ROWS) {
+            // A block's totals, not those of each class.
+            let is_detail = |node: &Node| {
+                node.role == Role::Block && value.path[node.name.len()..].matches('.').count() > 1
+            };
+            if let Some(node) =
+                map.owner(&value.path).filter(|&it| rows[it].len() < ROWS && !is_detail(&map.nodes[it]))
+            {
                 rows[node].push(value);
             }
         }
@@ -84,9 +92,9 @@ impl Frame<'_> {
             interests.tiles.iter().take(MOST_TILES).map(|path| (path.clone(), tile(path))).collect();
         let is_found =
             |value: &&Shown| interests.find.as_ref().is_some_and(|text| value.path.contains(text.trim()));
-        let recent = recent.iter().map(
-            |step| json!({"time": step.time, "who": step.subject.to_string(), "what": shorten(step.words())}),
-        );
+        let recent = recent
+            .iter()
+            .map(|(who, step)| json!({"time": step.time, "who": who, "what": shorten(step.words())}));
         json!({
             "nodes": nodes.collect::<Value>(),
             "links": links.collect::<Value>(),

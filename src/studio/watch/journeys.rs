@@ -85,13 +85,17 @@ impl Journeys {
 
     /// The entity to show for a process: the one that it carries or stands for.
     pub fn shown_for(&self, process: u64) -> u64 {
-        let id = self.processes.get(&process).copied().unwrap_or(NOBODY);
+        let id = self.entity_of(process);
         self.entities.get(&id).and_then(|entity| entity.cargo.first().copied()).unwrap_or(id)
     }
 
     /// The number of the entity that a process stands for.
     pub fn entity_of(&self, process: u64) -> u64 {
         self.processes.get(&process).copied().unwrap_or(NOBODY)
+    }
+
+    pub fn name_of(&self, process: u64) -> Option<&str> {
+        self.identify(self.entity_of(process)).map(|(name, _)| name)
     }
 
     /// An entity's name and home.
@@ -147,19 +151,19 @@ impl Journeys {
         if let Some(block) =
             entity.place.filter(|&place| id >= FIRST_MESSAGE && map.nodes[place].role == Role::Block)
         {
-            if let Some(link) = node.and_then(|node| map.link(node, block)) {
-                link.lends = true;
-            }
-            return;
+            return map.lend(node, Some(block));
         }
         let (place, fetched) = (std::mem::replace(&mut entity.place, node), entity.fetched.take());
         let (cargo, is_home) = (entity.cargo.clone(), node == entity.home);
+        let (leaves_home, traveller) = (place == entity.home, if cargo.is_empty() { id } else { NOBODY });
         // Going to fetch its next job, and back home with it, is no part of a server's path.
-        if fetched.is_none() || (place != entity.home && !is_home) {
-            self.pass(map, if cargo.is_empty() { id } else { NOBODY }, place, node);
+        if fetched.is_some() && leaves_home {
+            map.lend(place, node);
+        } else if fetched.is_none() || !is_home {
+            self.pass(map, traveller, place, node);
         }
         if cargo.is_empty() {
-            self.pass(map, if is_home { NOBODY } else { id }, fetched, node);
+            self.pass(map, if is_home || place == node { NOBODY } else { id }, fetched, node);
         }
         for carried in cargo {
             let from = self.entities.get_mut(&carried).and_then(|it| std::mem::replace(&mut it.place, node));

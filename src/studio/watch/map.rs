@@ -47,7 +47,7 @@ pub(super) struct Node {
 #[derive(Default)]
 pub(super) struct Link {
     pub count: u64,
-    /// Nothing travels here: one end only lends its units to the other.
+    /// Nothing travels here: one end only works for the other, as a pool or a teller does.
     pub lends: bool,
 }
 
@@ -70,8 +70,13 @@ impl Map {
     /// Forgets what a pass has left, and keeps the picture.
     pub fn vacate(&mut self) {
         for node in &mut self.nodes {
-            (node.object, node.count, node.around, node.latest) = Default::default();
+            (node.object, node.around, node.latest) = Default::default();
         }
+        self.reset_counts();
+    }
+
+    pub fn reset_counts(&mut self) {
+        self.nodes.iter_mut().for_each(|node| node.count = 0);
         self.links.values_mut().for_each(|link| link.count = 0);
     }
 
@@ -131,6 +136,12 @@ impl Map {
         let (object, count, around, latest) = Default::default();
         self.nodes.push(Node { name, role, kind, object, count, around, latest });
         Some(self.nodes.len() - 1)
+    }
+
+    pub fn lend(&mut self, from: Option<NodeId>, to: Option<NodeId>) {
+        if let Some(link) = from.zip(to).and_then(|(from, to)| self.link(from, to)) {
+            link.lends = true;
+        }
     }
 
     /// The link between two different nodes, which is made if it is new.

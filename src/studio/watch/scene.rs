@@ -13,7 +13,7 @@ use super::plane::Plane;
 use super::series::History;
 use crate::experiment::SingleRun;
 use crate::kernel::{self, Error, Flow, Kernel, Sight};
-use crate::report::{Source, Step, feed};
+use crate::report::{Source, Step, Subject, feed};
 use crate::simulation::Simulation;
 
 const RECENT_STEPS: usize = 14;
@@ -56,7 +56,8 @@ pub(super) struct Scene {
     pub plane: Plane,
     pub journeys: Journeys,
     pub history: History,
-    pub recent: VecDeque<Step>,
+    /// The latest steps, each with whose it was.
+    pub recent: VecDeque<(String, Step)>,
     /// The time of the latest event.
     pub last_event: f64,
 }
@@ -80,6 +81,16 @@ impl Scene {
         self.history.wanted.clone_from(&interests.tiles);
     }
 
+    /// A block's process goes by the name of its job, and without one is of no interest.
+    fn name(&self, subject: &Subject) -> Option<String> {
+        match subject {
+            Subject::Process { name, id } if self.map.is_block(name) => {
+                self.journeys.name_of(*id).map(Into::into)
+            }
+            _ => Some(subject.to_string()),
+        }
+    }
+
     /// Goes through what the last event did.
     pub fn take_in(&mut self) {
         for sign in SIGNS.take() {
@@ -93,11 +104,12 @@ impl Scene {
                     self.history.record(&step);
                 }
                 Sign::Step(step) => {
+                    let who = self.name(&step.subject);
                     self.journeys.follow_step(&mut self.map, &step);
-                    if self.recent.len() == RECENT_STEPS {
+                    self.recent.extend(who.map(|who| (who, step)));
+                    if self.recent.len() > RECENT_STEPS {
                         self.recent.pop_front();
                     }
-                    self.recent.push_back(step);
                 }
             }
         }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::scene::Scene;
 use super::values::{self, Tile};
 use super::{Command, Interests, frame};
-use crate::experiment::{Experiment, Goal, Pass, SingleRun};
+use crate::experiment::{Experiment, Goal, Moment, Pass, SingleRun};
 use crate::input::parse_time;
 use crate::kernel::{self, Error};
 
@@ -96,17 +96,25 @@ impl Session {
     /// Returns `false` if the time ran out on the way.
     fn go(&mut self, goal: Goal, patience: Duration) -> bool {
         let started = Instant::now();
-        while self.pass.advance(goal) {
-            self.scene.take_in();
-            if !self.pass.at.skipped {
-                self.scene.last_event = self.pass.at.time;
+        loop {
+            let (before, has_run) = (self.pass.at, self.pass.advance(goal));
+            // Counts start afresh with the statistics, so that the two agree.
+            if self.is_warming_up(before) && !self.is_warming_up(self.pass.at) {
+                self.scene.map.reset_counts();
             }
+            self.scene.take_in();
+            if !has_run || self.pass.end.is_some() {
+                return true;
+            }
+            self.scene.last_event = self.pass.at.time;
             if started.elapsed() > patience {
-                return self.pass.end.is_some();
+                return false;
             }
         }
-        // The end of a warm-up on the way may have changed a state.
-        self.scene.take_in();
-        true
+    }
+
+    fn is_warming_up(&self, at: Moment) -> bool {
+        let end = self.run.settings.warm_up;
+        end > 0.0 && (at.time < end || (at.time == end && !at.skipped))
     }
 }

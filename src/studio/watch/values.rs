@@ -14,7 +14,7 @@ use crate::studio::exhibit::{Style, wishes};
 
 /// Without a word from the model: so many charts, and so many tiles in all.
 const CHARTS: usize = 3;
-const TILES: usize = 6;
+const TILES: usize = 5;
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]

@@ -22,8 +22,9 @@ export class Build {
   selection = null;
   /** Changes with the selection but not with a block's name, so that the sheet keeps the focus. */
   sheetKey = 0;
-  /** @type {{field: string, message: string, typed?: string} | null} A change that the server has refused. */
+  /** @type {{field: string, message: string} | null} A change that the server has refused. */
   refusal = null;
+  #renamed = ["", ""];
   #root;
 
   /**
@@ -77,12 +78,32 @@ export class Build {
     const { sheetKey } = this;
     this.refusal = null;
     this.draft
-      .change(() => edits, done)
+      .change(() => edits.map((edit) => this.#afterRenaming(edit)), done)
       .catch((error) => {
         if (sheetKey === this.sheetKey) this.refusal = { field, message: reason(error) };
         else announce(reason(error));
         this.draw();
       });
+  }
+
+  /**
+   * @param {string} block
+   * @param {string} name
+   */
+  rename(block, name) {
+    this.edit(" name", [{ do: "rename", block, name }], () => {
+      this.#renamed = [block, name];
+      if (this.selection?.block === block) this.selection = { block: name };
+    });
+  }
+
+  /**
+   * A quick typist is in the next field before the block has its new name.
+   * @param {Edit} edit
+   */
+  #afterRenaming(edit) {
+    const [from, to] = this.#renamed;
+    return edit.block === from && !this.block(from) ? { ...edit, block: to } : edit;
   }
 
   /**

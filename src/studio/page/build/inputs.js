@@ -1,6 +1,6 @@
 // The rows of the property sheet.
 
-import { h, valueOf } from "../dom.js";
+import { h, prose, valueOf } from "../dom.js";
 
 /** @import { Child } from "../dom.js" */
 /** @import { Build } from "./build.js" */
@@ -27,8 +27,8 @@ export function row(build, { name, label = name, help, required }, controls) {
       "aria-invalid": message && "true",
       "aria-describedby": message ? `${id}-error` : help && `${id}-help`,
     }),
-    message ? h("p.error", { id: `${id}-error` }, message) : null,
-    help ? h("p.help", { id: `${id}-help` }, help) : null,
+    message ? h("p.error", { id: `${id}-error` }, prose(message)) : null,
+    help ? h("p.help", { id: `${id}-help` }, prose(help)) : null,
   );
 }
 

@@ -1,6 +1,7 @@
 // The kinds of block, to drag to the canvas or to press.
 
-import { h } from "../dom.js";
+import { h, prose } from "../dom.js";
+import { lead } from "../format.js";
 import { cardSize, icon, tone } from "../icons.js";
 import { drag } from "../viewport.js";
 
@@ -17,13 +18,7 @@ export function palette(build) {
       onpointerdown,
       onclick: () => build.add(name),
     };
-    return h(
-      `button.kind.${tone(name)}`,
-      props,
-      icon(name),
-      h("b", {}, name),
-      h("span", {}, description.split(/[.,:] |\.$/)[0]),
-    );
+    return h(`button.kind.${tone(name)}`, props, icon(name), h("b", {}, name), h("span", {}, prose(lead(description))));
   });
   return [h("h2", {}, "Blocks"), entries];
 }

@@ -1,6 +1,7 @@
 // The property sheet: of the selected block, or else of the model.
 
-import { h } from "../dom.js";
+import { h, prose } from "../dom.js";
+import { lead } from "../format.js";
 import { icon, tone } from "../icons.js";
 import { choice, removeButton, row, textInput } from "./inputs.js";
 
@@ -47,13 +48,13 @@ function ofModel(build) {
   );
   const entry = (/** @type {(typeof problems)[number]} */ { block, field, message }) =>
     block === null
-      ? h("p.error", {}, message)
+      ? h("p.error", {}, prose(message))
       : h(
           "button.problem",
           { onclick: () => build.select({ block }) },
           h("b", {}, field ? `${block}.${field}` : block),
           " ",
-          message,
+          prose(message),
         );
   return [
     h("h2", {}, "Model"),
@@ -88,17 +89,13 @@ function ofBlock(build, block) {
   const general = build.draft.outline.problems.filter(
     (problem) => problem.block === block.name && !isShown(problem.field),
   );
-  /** @param {string} name */
-  const rename = (name) => {
-    const follow = () => build.selection?.block === block.name && (build.selection = { block: name.trim() });
-    if (name.trim() !== block.name) build.edit(" name", [{ do: "rename", block: block.name, name }], follow);
-  };
+  const rename = (/** @type {string} */ name) => name.trim() !== block.name && build.rename(block.name, name.trim());
   // The fields that a first model needs come before the links, and the long tail after them.
   const [first, rest] = [all.slice(0, 3), all.slice(3)].map((some) => some.map((it) => field(build, block, it)));
   return [
     h(`h2.heading.${tone(block.kind)}`, {}, icon(block.kind), block.kind),
-    kind && h("p.about", {}, kind.description),
-    general.map(({ message }) => h("p.error", {}, message)),
+    kind && h("p.about", { title: kind.description }, prose(lead(kind.description))),
+    general.map(({ message }) => h("p.error", {}, prose(message))),
     row(build, { name: " name", label: "name" }, (props) => textInput(props, block.name, rename)),
     first,
     block.outputs.map((output) => links(build, block, output)),

@@ -86,10 +86,7 @@ function foot(box, left, right = "") {
  */
 function home(node, box, sit) {
   const row = crowd(node.around, sit, { x: 19, y: MIDDLE, step: 18, most: 8 });
-  return [
-    row,
-    foot(box, `${number(node.around.count)} here`, node.role === "process" ? `${number(node.count)} started` : ""),
-  ];
+  return [row, foot(box, `${number(node.around.count)} here`, node.count > 0 ? `${number(node.count)} started` : "")];
 }
 
 /**
@@ -124,7 +121,15 @@ function body(node, box, sit) {
     const [label, y] = [path.slice(node.name.length + 1), (node.latest ? 46 : 48) + place * 16.5];
     const shown = cut(number(value), 12);
     return [
-      h("text.row", { x: 11, y }, cut(sort === "tally" ? `⌀ ${label}` : label, 25 - shown.length)),
+      h("text.row", { x: 11, y }, cut(sort === "tally" ? `${label} ⌀` : label, 25 - shown.length)),
+      // A small count is easier to follow as marks.
+      sort === "level" &&
+        label.length < 11 &&
+        Number.isInteger(value) &&
+        Number(value) < 100 &&
+        Array.from({ length: Math.min(8, Number(value)) }, (_, pip) =>
+          h("rect.pip", { x: box.w - 38 - pip * 7.5, y: y - 8.5, width: 5.5, height: 9, rx: 2 }),
+        ),
       h("text.figure.end", { x: box.w - 11, y }, shown),
     ];
   });

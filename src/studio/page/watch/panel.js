@@ -45,11 +45,15 @@ function story(watch, { story, run }) {
     ),
     story &&
       h(
-        "ol",
+        "div.latest-in-view",
         {},
-        lines(story.first),
-        story.leftOut > 0 && h("li.soft", {}, `${number(story.leftOut)} steps left out`),
-        lines(story.latest),
+        h(
+          "ol",
+          {},
+          lines(story.first),
+          story.leftOut > 0 && h("li.soft", {}, `${number(story.leftOut)} steps left out`),
+          lines(story.latest),
+        ),
       ),
   );
 }

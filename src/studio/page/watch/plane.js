@@ -34,7 +34,10 @@ export function drawPlane({ extent: [left, bottom, right, top], movers, sensors,
   const grid = [
     ticks((left + right) / 2, width).map((tick) => {
       const [x] = project([tick, 0]);
-      return [h("path.grid", { d: `M${x} 0v${height}` }), h("text.tick", { x: x + 4, y: height - 5 }, number(tick))];
+      return [
+        h("path.grid", { d: `M${x} 0v${height}` }),
+        x < width - 30 && h("text.tick", { x: x + 4, y: height - 5 }, number(tick)),
+      ];
     }),
     ticks((bottom + top) / 2, height).map((tick) => {
       const [, y] = project([0, tick]);

@@ -49,7 +49,13 @@ export function tiles(watch, frame) {
       { key: tile.path },
       h("figcaption", { title: tile.path }, tile.path),
       value && h("div.styles", {}, styleButtons(watch, value)),
-      h("p.reading", { class: value?.sort }, h("b", {}, number(value?.value)), h("span.soft", {}, aside)),
+      h(
+        "p.reading",
+        { class: value?.sort },
+        h("b", {}, number(value?.value)),
+        h("span.soft", {}, aside),
+        style === "chart" && h("span.span", {}, `time 0 to ${number(frame.run.time, 3)}`),
+      ),
       value && style === "gauge" && gauge(value, tile.range ?? span(value, series)),
       value && style === "chart" && chart(value, series, frame.run),
     );
