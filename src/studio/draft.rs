@@ -1,5 +1,6 @@
 //! A model file that is being edited. The page holds the draft as text, and so undo is only an older text.
 
+mod comments;
 mod disk;
 mod edits;
 mod links;
@@ -45,18 +46,22 @@ impl Workshop {
 
     /// Applies all of `edits` or none, and describes the outcome.
     pub(super) fn edit(&self, text: &str, edits: &[Edit]) -> Result<Value, Error> {
-        let mut document = match text.parse::<DocumentMut>() {
-            Ok(document) => document,
-            Err(_) if edits.is_empty() => DocumentMut::new(),
-            Err(_) => {
-                return Err(Error::input("the file is not valid TOML: mend it in a text editor, and reload"));
-            }
-        };
+        let parsed = text.parse::<DocumentMut>();
+        let (is_toml, mut document) = (parsed.is_ok(), parsed.unwrap_or_default());
+        if !is_toml && !edits.is_empty() {
+            return Err(Error::input("the file is not valid TOML: mend it in a text editor, and reload"));
+        }
         let palette = Palette::new(&self.kinds, &document);
+        let own: String = edits.iter().map(|edit| edit.removes(&document)).collect();
         edits.iter().try_for_each(|edit| edit.apply(&mut document, &palette)).map_err(Error::input)?;
-        let text = if edits.is_empty() { text.to_owned() } else { document.to_string() };
+        let text = if edits.is_empty() {
+            text.to_owned()
+        } else {
+            comments::restore(text, document.to_string(), &own)
+        };
         let mut draft = outline::describe(&document, &palette);
         draft["problems"] = json!(problems::find(self, &text, &document, &palette));
+        draft["isToml"] = json!(is_toml);
         draft["text"] = json!(text);
         Ok(draft)
     }

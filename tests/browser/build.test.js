@@ -130,6 +130,7 @@ test("moving and deleting are undone to the letter", async (t) => {
   await page.getByLabel("till to exit").locator(".grip").click({ force: true });
   await page.keyboard.press("Delete");
   await page.getByLabel("till to exit").waitFor({ state: "detached" });
+  await button(page, "Build").click();
   await block(page, "hot").click();
   await page.keyboard.press("Delete");
   await block(page, "hot").waitFor({ state: "detached" });

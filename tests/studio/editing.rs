@@ -74,11 +74,12 @@ fn a_second_link_splits_the_jobs_and_a_third_changes_no_share() {
 }
 
 #[test]
-fn a_routers_links_take_the_form_of_its_rule() {
+fn a_routers_links_change_their_form_only_when_asked() {
     let studio = Studio::of_file("");
     let label =
         |way, label| json!({"do": "label", "block": "fork", "output": "to", "way": way, "label": label});
     let add = json!({"do": "add", "kind": "router", "block": "fork"});
+    let unlabel = json!({"do": "unlabel", "block": "fork", "output": "to"});
     let mut text = SHOP.to_owned();
     for (edits, expected) in [
         (
@@ -86,8 +87,15 @@ fn a_routers_links_take_the_form_of_its_rule() {
             r#"["till", "exit"]"#,
         ),
         (json!([label(0, "0.9"), label(1, "rest")]), r#"{ till = 0.9, exit = "rest" }"#),
-        (json!([set("fork", "by", "class"), label(1, "rush")]), r#"{ default = "till", rush = "exit" }"#),
-        (json!([set("fork", "by", "turn")]), r#"["till", "exit"]"#),
+        (
+            json!([unlabel, set("fork", "by", "class"), label(1, "rush")]),
+            r#"{ default = "till", rush = "exit" }"#,
+        ),
+        (
+            json!([set("fork", "by", "turn"), set("fork", "by", "class")]),
+            r#"{ default = "till", rush = "exit" }"#,
+        ),
+        (json!([set("fork", "by", "turn"), unlabel]), r#"["till", "exit"]"#),
     ] {
         let draft = studio.edit(&text, edits);
         text = draft["text"].as_str().unwrap().to_owned();
@@ -141,4 +149,33 @@ fn the_palette_has_the_programs_kinds_and_the_files_sub_models() {
     let [.., oven, line] = list(palette) else { panic!("{palette}") };
     assert_eq!((&oven["name"], &oven["input"]), (&json!("oven"), &json!(true)));
     assert_eq!((&line["name"], &line["fields"][0]["default"]), (&json!("line"), &json!("5")));
+}
+
+#[test]
+fn comments_outlast_a_field_or_a_link_but_not_their_block() {
+    let cleared = edited(SHOP, json!([set("till", "service", "")]));
+    assert!(cleared.contains("to = \"exit\"\n# From a time study.\n# minutes\n\n[blocks.exit]"), "{cleared}");
+
+    let text = SHOP.replace("[blocks.till]", "# -- Inside --\n\n# Only one.\n[blocks.till]");
+    let removed = edited(&text, json!([{"do": "remove", "block": "till"}]));
+    assert!(removed.contains("(mean=5)'\n# for now\n# -- Inside --\n\n[blocks.exit]"), "{removed}");
+    assert!(!removed.contains("Only one") && !removed.contains("time study"), "{removed}");
+}
+
+#[test]
+fn paths_and_pools_follow_a_new_name() {
+    let more = "[blocks.crew]\nkind = 'pool'\n[scenarios.fast]\ncrew.units = 2\n[studio.show]\n\"crew.busy\" = 'gauge'\n\
+                [models.m.blocks.a]\nkind = 'server'\npool = \"crew\"\n";
+    let text = format!("{SHOP}{more}");
+    assert_eq!(
+        edited(&text, json!([{"do": "rename", "block": "crew", "name": "team"}])),
+        text.replace("crew", "team")
+    );
+}
+
+#[test]
+fn a_value_that_becomes_a_table_is_its_default() {
+    let text =
+        edited(SHOP, json!([{"do": "set", "block": "till", "field": "service", "key": "vip", "value": "3"}]));
+    assert!(text.contains("service = { default = \"exponential(mean=4)\", vip = 3 } # minutes"), "{text}");
 }

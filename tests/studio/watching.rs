@@ -155,3 +155,18 @@ fn a_mistake_ends_the_run_and_a_restart_begins_it_again() {
     assert_eq!(frame["run"]["over"], true);
     assert!(studio.post("watch", json!({"do": "restart"}))["error"].is_null());
 }
+
+#[test]
+fn jobs_keep_their_names_through_a_batch() {
+    let studio = load(
+        "format = 1\n[blocks]\ndoor = { kind = 'source', interarrival = 1, to = 'box' }\n\
+         box = { kind = 'batch', size = 3, to = 'van' }\nvan = { kind = 'delay', time = 0.5, to = 'open' }\n\
+         open = { kind = 'split', to = 'shelf' }\nshelf = { kind = 'delay', time = 99, to = 'exit' }\nexit.kind = 'sink'",
+    );
+    let frame = studio.run_to(4.0);
+    let at = |block| list(&card(&frame, block)["around"]["front"]);
+    let names = |block| at(block).iter().map(|job| job["name"].as_str().unwrap()).collect::<Vec<_>>();
+    assert_eq!((names("shelf"), names("box")), (vec!["Job 1", "Job 2", "Job 3"], vec!["Job 4"]));
+    let steps = ["left door", "reached box", "goes on in a batch, with Job 1", "reached shelf"];
+    assert_eq!(story(&studio, &at("shelf")[1])[..4], steps);
+}

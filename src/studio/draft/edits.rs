@@ -60,6 +60,11 @@ pub(in crate::studio) enum Edit {
         output: String,
         way: usize,
     },
+    /// Turns a router's table of classes or probabilities into a list.
+    Unlabel {
+        block: String,
+        output: String,
+    },
     Label {
         block: String,
         output: String,
@@ -69,6 +74,16 @@ pub(in crate::studio) enum Edit {
 }
 
 impl Edit {
+    /// The text of the block that it removes, if any, with the comment just above that.
+    pub(super) fn removes(&self, document: &DocumentMut) -> String {
+        let Self::Remove { block } = self else { return String::new() };
+        let Some(table) = document.get("blocks").and_then(|blocks| blocks.get(block)?.as_table()) else {
+            return String::new();
+        };
+        let above = table.decor().prefix().and_then(|prefix| prefix.as_str()).unwrap_or_default();
+        format!("{}\n{table}", above.rsplit("\n\n").next().unwrap_or_default())
+    }
+
     pub(super) fn apply(&self, document: &mut DocumentMut, palette: &Palette) -> Result<(), String> {
         match self {
             Self::Add { kind, block } => {
@@ -79,7 +94,10 @@ impl Edit {
             Self::Remove { block } => {
                 section(document, &["blocks"])?.remove(block);
                 each_output(document, palette, |links| links.disconnect(|_, to| to == block));
-                places(document).map(|places| places.remove(block));
+                for table in [PLACES, ["studio", "show"]] {
+                    let Some(table) = table_at(document, &table) else { continue };
+                    keys_under(table, block).iter().for_each(|key| _ = table.remove(key));
+                }
             }
             Self::Rename { block, name } => rename_block(document, palette, block, name.trim())?,
             Self::Place { block, at } => {
@@ -112,6 +130,7 @@ impl Edit {
             Self::Disconnect { block, output, way } => {
                 links(document, palette, block, output)?.disconnect(|place, _| place == *way);
             }
+            Self::Unlabel { block, output } => links(document, palette, block, output)?.unlabel(),
             Self::Label { block, output, way, label } => {
                 links(document, palette, block, output)?.label(*way, label.trim())?;
             }
@@ -155,11 +174,10 @@ fn links<'a>(
 }
 
 fn each_block(
-    document: &mut DocumentMut,
+    blocks: Option<&mut dyn TableLike>,
     palette: &Palette,
     mut change: impl FnMut(&Entry, &mut dyn TableLike),
 ) {
-    let blocks = document.as_table_mut().get_mut("blocks").and_then(Item::as_table_like_mut);
     for (_, block) in blocks.into_iter().flat_map(TableLike::iter_mut) {
         if let Some((kind, table)) = palette.of(block).zip(block.as_table_like_mut()) {
             change(kind, table);
@@ -168,14 +186,23 @@ fn each_block(
 }
 
 fn each_output(document: &mut DocumentMut, palette: &Palette, change: impl Fn(Links<'_>)) {
-    each_block(document, palette, |kind, table| {
+    each_block(table_at(document, &["blocks"]), palette, |kind, table| {
         kind.outputs.iter().for_each(|output| change(Links::of(table, output)))
     });
 }
 
-fn places(document: &mut DocumentMut) -> Option<&mut dyn TableLike> {
+fn table_at<'a>(document: &'a mut DocumentMut, path: &[&str]) -> Option<&'a mut dyn TableLike> {
     let root = document.as_table_mut() as &mut dyn TableLike;
-    PLACES.iter().try_fold(root, |table, key| table.get_mut(key)?.as_table_like_mut())
+    path.iter().try_fold(root, |table, key| table.get_mut(key)?.as_table_like_mut())
+}
+
+/// The keys that are the path of `block`, or a path under it.
+fn keys_under(table: &dyn TableLike, block: &str) -> Vec<String> {
+    table
+        .iter()
+        .filter(|(key, _)| key.split('.').next() == Some(block))
+        .map(|(key, _)| key.to_owned())
+        .collect()
 }
 
 fn rename_block(
@@ -185,16 +212,29 @@ fn rename_block(
     name: &str,
 ) -> Result<(), String> {
     check_name(document, name)?;
-    rename(section(document, &["blocks"])?, block, name);
-    places(document).into_iter().for_each(|places| rename(places, block, name));
+    let names = |table| entries(document.get(table)).map(|(name, _)| name.to_owned()).collect::<Vec<_>>();
+    let (scenarios, models) = (names("scenarios"), names("models"));
+    let by_path = [&["blocks"][..], &PLACES, &["studio", "show"], &["params"], &["sweep"], &["precision"]];
+    let scenarios: Vec<_> = scenarios.iter().map(|scenario| ["scenarios", scenario]).collect();
+    for path in by_path.into_iter().chain(scenarios.iter().map(|path| &path[..])) {
+        let Some(table) = table_at(document, path) else { continue };
+        keys_under(table, block).iter().for_each(|key| rename(table, key, &key.replacen(block, name, 1)));
+    }
     each_output(document, palette, |links| links.redirect(block, name));
-    each_block(document, palette, |kind, table| {
+    let follow_pool = |kind: &Entry, table: &mut dyn TableLike| {
         for field in kind.fields.iter().filter(|field| field.field_type() == FieldType::Pool) {
             if table.get(field.name()).and_then(Item::as_str) == Some(block) {
                 put(table, field.name(), name.into());
             }
         }
-    });
+    };
+    each_block(table_at(document, &["blocks"]), palette, follow_pool);
+    for model in &models {
+        // A pool of the sub-model's own hides the one outside.
+        let blocks =
+            table_at(document, &["models", model, "blocks"]).filter(|blocks| !blocks.contains_key(block));
+        each_block(blocks, palette, follow_pool);
+    }
     Ok(())
 }
 
@@ -221,12 +261,13 @@ fn set(
                 table.remove(field);
             }
         }
-        (Some(key), _) => put(inner(table, field), key, value),
+        (Some(key), _) => {
+            // The one value that all classes had is now that of the rest.
+            let rest = table.get(field).filter(|old| !old.is_table_like()).and_then(Item::as_value).cloned();
+            rest.into_iter().for_each(|rest| put(inner(table, field), "default", rest.decorated(" ", "")));
+            put(inner(table, field), key, value);
+        }
     }
     tidy(table, field);
-    if field == "by" {
-        let branching = kind.into_iter().flat_map(|kind| &kind.outputs).filter(|output| output.is_branching);
-        branching.for_each(|output| Links::of(table, output).follow_rule());
-    }
     Ok(())
 }

@@ -38,7 +38,7 @@ pub(super) fn read(block: &dyn TableLike, output: &Output) -> (Form, Vec<Way>) {
         let targets = targets.split(',').map(str::trim).filter(|to| !to.is_empty());
         return (Form::Plain, targets.map(|to| Way { to: to.into(), label: None }).collect());
     }
-    if output.is_branching && (is_by_class(block) || !entries(item).any(|(_, it)| is_share(&text(it)))) {
+    if output.is_branching && !entries(item).any(|(_, it)| is_share(&text(it))) {
         (
             Form::Classes,
             entries(item).map(|(class, to)| Way { to: text(to), label: Some(class.into()) }).collect(),
@@ -117,20 +117,10 @@ impl<'a> Links<'a> {
         }
     }
 
-    /// Brings a router's links into the form that its new rule takes.
-    pub fn follow_rule(mut self) {
-        let by_share = self.block.get("by").and_then(Item::as_str).is_none_or(|by| by == "probability");
-        let was_shares = self.ways.iter().all(|way| is_share(&way.to));
-        if self.form == Form::Classes && was_shares {
-            // The table was read by the new rule, and so the wrong way round.
-            self.ways.iter_mut().for_each(|way| way.to = way.label.take().unwrap_or_default());
-            self.form = Form::Shares;
-        }
-        if self.form != self.natural_form() && !(self.form == Form::Shares && by_share) {
-            let mut seen = std::collections::HashSet::new();
-            self.ways.retain(|way| seen.insert(way.to.clone()));
-            self.rewrite(self.natural_form());
-        }
+    pub fn unlabel(mut self) {
+        let mut seen = std::collections::HashSet::new();
+        self.ways.retain(|way| seen.insert(way.to.clone()));
+        self.rewrite(Form::Plain);
     }
 
     /// Removes the ways that `is_gone` picks by place and target.
@@ -159,9 +149,7 @@ impl<'a> Links<'a> {
         if form == Form::Classes
             && (label.is_empty() || ways.iter().any(|it| it.label.as_deref() == Some(label)))
         {
-            return Err(format!(
-                "`{label}` is empty or has a link already; give each link a class of its own"
-            ));
+            return Err(format!("the class cannot be `{label}`; give each link a class of its own"));
         }
         self.in_table(|table| match form {
             Form::Classes => rename(table, key(form, way), label),

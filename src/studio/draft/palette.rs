@@ -100,7 +100,7 @@ impl Entry {
                 "table": field.takes_table(),
             })
         };
-        let output = |output: &Output| json!({"name": output.name, "description": output.description});
+        let output = |output: &Output| json!({"name": output.name, "description": output.description, "branching": output.is_branching});
         json!({
             "name": self.name,
             "description": self.description,

@@ -55,7 +55,14 @@ async function start() {
     focused?.focus();
     draft.save();
   });
-  addEventListener("beforeunload", (event) => draft?.isUnsaved && event.preventDefault());
+  // A clicked button gives the keys back, so that Space plays and Delete deletes.
+  addEventListener(
+    "click",
+    ({ target, detail }) => detail > 0 && target instanceof Element && target.closest("button")?.blur(),
+  );
+  let isTyping = false;
+  for (const name of ["input", "change"]) find("#build").addEventListener(name, () => (isTyping = name === "input"));
+  addEventListener("beforeunload", (event) => (isTyping || draft?.isUnsaved) && event.preventDefault());
   open([location.hash.slice(1), ...tabs.keys()].find((name) => tabs.has(name)) ?? "Watch");
 }
 

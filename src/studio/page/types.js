@@ -97,12 +97,12 @@
  * @property {boolean} table
  */
 
-/** @typedef {{name: string, description: string, input: boolean, fields: Field[], outputs: {name: string, description: string}[]}} Kind */
+/** @typedef {{name: string, description: string, input: boolean, fields: Field[], outputs: {name: string, description: string, branching: boolean}[]}} Kind */
 /** @typedef {{name: string, form: "plain" | "shares" | "classes", ways: {to: string, label: string | null}[]}} Output */
 /** @typedef {{name: string, value: string, entries: [string, string][] | null}} Setting */
 /** @typedef {{name: string, kind: string, at: Point | null, fields: Setting[], outputs: Output[]}} Block */
 /** @typedef {{block: string | null, field: string | null, message: string}} Problem */
-/** @typedef {{text: string, palette: Kind[], settings: Record<string, string | null>, blocks: Block[], problems: Problem[]}} Outline */
+/** @typedef {{text: string, isToml: boolean, palette: Kind[], settings: Record<string, string | null>, blocks: Block[], problems: Problem[]}} Outline */
 /** @typedef {{do: string} & Record<string, unknown>} Edit */
 /** @typedef {{version: string, exists: boolean, draft: Outline}} File */
 

@@ -37,6 +37,8 @@ struct Entity {
     /// The processes that it took from a line, which go where it goes: a teller's customer.
     cargo: BTreeSet<u64>,
     carrier: Option<u64>,
+    /// The other jobs of each batch that it leads, the outermost last.
+    batches: Vec<Vec<u64>>,
     /// It has taken from a line, and so goes home when it has nothing to do.
     serves: bool,
     is_idle: bool,
@@ -69,6 +71,8 @@ pub(super) struct Journeys {
     sent: VecDeque<(u64, Option<NodeId>)>,
     /// The message that is being handled, until something carries it on, and where.
     delivery: Option<(Option<u64>, Option<NodeId>)>,
+    /// The rest of the batch that a `split` block is taking apart.
+    unpacked: VecDeque<u64>,
     messages: u64,
 }
 
@@ -104,10 +108,22 @@ impl Journeys {
     }
 
     fn begin(&mut self, id: u64, name: String, home: Option<NodeId>) {
-        let (listed_at, lines, holds, fetched, cargo, carrier, serves, is_idle) = Default::default();
+        let (listed_at, lines, holds, fetched, cargo, carrier, batches, serves, is_idle) = Default::default();
         let (story, place) = (Story::new(name), home);
-        let entity =
-            Entity { story, home, place, listed_at, lines, holds, fetched, cargo, carrier, serves, is_idle };
+        let entity = Entity {
+            story,
+            home,
+            place,
+            listed_at,
+            lines,
+            holds,
+            fetched,
+            cargo,
+            carrier,
+            batches,
+            serves,
+            is_idle,
+        };
         self.entities.insert(id, entity);
     }
 
@@ -120,6 +136,7 @@ impl Journeys {
             self.ended.remove(usize::from(Some(self.ended[0].0) == self.followed));
         }
         self.ended.push_back((id, entity.story));
+        entity.batches.into_iter().flatten().for_each(|member| self.end(map, member));
     }
 
     fn tell(&mut self, id: u64, words: String) {

@@ -113,7 +113,9 @@ export class Canvas {
     );
     render(
       find(".empty", this.#root),
-      outline.blocks.length === 0 && "Drag a source, a server and a sink here, and join them from left to right.",
+      outline.blocks.length === 0 &&
+        outline.isToml &&
+        "Drag a source, a server and a sink here, and join them from left to right.",
     );
     if (outline.blocks.length > 0) this.viewport.show(bounds([...this.boxes.values()]));
   }
@@ -226,6 +228,7 @@ export class Canvas {
    */
   #carry(press, name, box) {
     this.#build.select({ block: name });
+    /** @type {SVGElement} */ (press.currentTarget).focus({ preventScroll: true });
     const [x, y] = this.viewport.at(press);
     /** @param {PointerEvent} event */
     const follow = (event) => {

@@ -161,9 +161,10 @@ function field(build, block, { name, type, choices, description, required, table
  * @param {Output} output
  */
 function links(build, block, { name: output, form, ways }) {
-  const help = build.kind(block.kind)?.outputs.find((it) => it.name === output)?.description;
+  const { description: help, branching } = build.kind(block.kind)?.outputs.find((it) => it.name === output) ?? {};
   const rule = block.fields.find((it) => it.name === "by")?.value ?? "probability";
-  const label = form === "classes" || rule === "class" ? "class" : "probability";
+  const label = form === "classes" || (form === "plain" && rule === "class") ? "class" : "probability";
+  const unlabel = () => build.edit(output, [{ do: "unlabel", block: block.name, output }]);
   const hasLabels = form !== "plain" || rule === "class" || (rule === "probability" && ways.length > 1);
   const way = (/** @type {Output["ways"][number]} */ { to, label: text }, /** @type {number} */ way) => {
     const place = { block: block.name, output, way };
@@ -193,6 +194,9 @@ function links(build, block, { name: output, form, ways }) {
   const options = ["", ...targets].map((name) => h("option", { key: name, value: name }, name || "Choose a block"));
   return row(build, { name: output, help, required: output === "to" }, (props) => [
     ways.map(way),
+    branching &&
+      form !== "plain" &&
+      h("button.unlabel", { onclick: unlabel }, `Drop the ${form === "classes" ? "classes" : "probabilities"}`),
     h(
       "form.linker",
       { onsubmit },

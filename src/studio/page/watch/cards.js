@@ -37,9 +37,10 @@ export function drawCard(node, box) {
     seats.push({ ...token, at: [box.x + x, box.y + y], radius });
     return null;
   };
-  const isHome = node.role === "process" || kindOf(node) === "delay";
-  // Those who have left and are on their way to the next place stand beside the door.
-  const leaving = !isHome && crowd(node.around, sit, { x: box.w + 12, y: box.h - 14, step: 13, most: 2, radius: 5.5 });
+  const isHome = node.role === "process" || ["delay", "batch"].includes(kindOf(node));
+  // A job that finds no room waits before its block. Any other entity has left, and is on its way to the next place.
+  const [x, step] = node.role === "block" ? [-12, -13] : [box.w + 12, 13];
+  const leaving = !isHome && crowd(node.around, sit, { x, y: box.h - 14, step, most: 2, radius: 5.5 });
   const name = node.role === "exit" ? "finished" : node.name;
   const props = {
     key: node.id,
