@@ -21,7 +21,9 @@ mod priority;
 mod processes;
 #[cfg(feature = "studio")]
 mod sight;
+mod slots;
 mod stalls;
+mod task;
 mod timer;
 mod trace;
 #[cfg(feature = "cli")]
@@ -37,7 +39,7 @@ use std::rc::Rc;
 use slab::Slab;
 
 use conditions::Reads;
-use timer::Staged;
+use event_list::Entry;
 
 pub(crate) use context::{Owner, SimId, with};
 pub(crate) use deferred::Deferred;
@@ -99,10 +101,10 @@ kernel! {
     /// The number of tickets issued, which orders events that are otherwise equal.
     sequence: Cell<u64> = 0,
     /// The ticket of the running event.
-    running: Cell<Ticket> = 0,
+    running: Cell<Ticket> = Ticket::MAX,
     /// The alarm that the running process has just set. The executor files it when the poll returns,
     /// since it then has the process's slot and the event list at hand anyway.
-    staged: Cell<Staged> = Staged::NONE,
+    staged: Cell<Entry> = Entry::VOID,
     /// `own_waker`, while the running process has no alarm.
     may_stage: Cell<usize> = usize::MAX,
     idle_events: Cell<u64> = 0,
@@ -119,8 +121,8 @@ kernel! {
     /// The running process has been cancelled.
     doomed: Cell<bool> = false,
     started: Cell<bool> = false,
-    /// The executor has something to do before the next event: stop, or drop freed objects.
-    interrupted: Cell<bool> = false,
+    /// The executor looks round when it has run this many events.
+    pause_at: Cell<u64> = 0,
     stopping: Cell<bool> = false,
     /// The simulation has failed or is being dropped: no more grants or listeners.
     closed: Cell<bool> = false,
@@ -206,7 +208,7 @@ impl Kernel {
     /// Ends the run once the present event is done.
     pub(crate) fn stop(&self) {
         self.stopping.set(true);
-        self.interrupted.set(true);
+        self.interrupt();
     }
 
     #[inline]

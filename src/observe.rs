@@ -19,7 +19,7 @@ pub use counter::Counter;
 pub(crate) use gauges::{Reading, readings};
 pub(crate) use gauges::{histograms, keep_histograms, keep_matching_histograms};
 pub use listen::{Change, Listener, listen};
-pub(crate) use property::{Count, Level, Samples};
+pub(crate) use property::{Count, Level, Samples, level_of};
 pub use state::State;
 pub use tally::Tally;
 pub use value::Value;

@@ -5,10 +5,7 @@ use std::collections::VecDeque;
 use simweave::prelude::*;
 
 pub fn mm1(customers: u64, model: fn()) -> f64 {
-    let mut simulation = Simulation::new(1);
-    simulation.enter(model);
-    simulation.run_until(customers as f64 / 0.9).expect("the model is sound");
-    super::metric(&simulation, "time_in_system.mean")
+    super::run(customers as f64 / 0.9, "time_in_system.mean", model)
 }
 
 #[derive(Debug)]

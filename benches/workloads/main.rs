@@ -3,13 +3,13 @@
 //! Usage: `workloads WORKLOAD N [POPULATION]`. Prints a checksum, as the programs in `peers/` do.
 
 mod components;
+mod models;
 
 use simweave::prelude::*;
 
 /// M/M/1 at 90% load: a producer, and a server that waits for a condition.
 fn mm1(customers: u64) -> f64 {
-    let mut simulation = Simulation::new(1);
-    simulation.enter(|| {
+    run(f64::INFINITY, "time_in_system.mean", || {
         let (line, time_in_system) = (Queue::new("line"), Tally::new("time_in_system"));
         let gaps = Variate::new("gaps", "exponential(rate=0.9)");
         let service = Variate::new("service", "exponential(mean=1)");
@@ -27,30 +27,24 @@ fn mm1(customers: u64) -> f64 {
                 time_in_system.record(now() - arrived);
             }
         });
-    });
-    simulation.run().expect("the model is sound");
-    metric(&simulation, "time_in_system.mean")
+    })
 }
 
 /// M/M/4 at 90% load, with a process for each customer.
 fn bank(customers: u64) -> f64 {
-    let mut simulation = Simulation::new(1);
-    simulation.enter(|| {
+    run(customers as f64 / 3.6, "tellers.wait.mean", || {
         let (tellers, service) =
             (Resource::new("tellers", 4), Variate::new("service", "exponential(mean=1)"));
         arrivals("Customer", Variate::new("gaps", "exponential(rate=3.6)"), move || async move {
             let _teller = tellers.seize().await;
             delay(service.sample()).await;
         });
-    });
-    simulation.run_until(customers as f64 / 3.6).expect("the model is sound");
-    metric(&simulation, "tellers.wait.mean")
+    })
 }
 
 /// An overloaded M/M/4 whose customers give up.
 fn renege(customers: u64) -> f64 {
-    let mut simulation = Simulation::new(1);
-    simulation.enter(|| {
+    run(customers as f64 / 5.0, "reneged.count", || {
         let (tellers, reneged) = (Resource::new("tellers", 4), Counter::new("reneged"));
         let service = Variate::new("service", "exponential(mean=1)");
         let patience = Variate::new("patience", "exponential(mean=2)");
@@ -60,15 +54,12 @@ fn renege(customers: u64) -> f64 {
                 Err(TimedOut) => reneged.increment(),
             }
         });
-    });
-    simulation.run_until(customers as f64 / 5.0).expect("the model is sound");
-    metric(&simulation, "reneged.count") / customers as f64
+    }) / customers as f64
 }
 
 /// Many processes that do nothing but delay.
 fn hold(events: u64, population: u64) -> f64 {
-    let mut simulation = Simulation::new(1);
-    simulation.enter(|| {
+    run(events as f64 / population as f64, "done.count", || {
         let (span, done) = (Variate::new("span", "exponential(mean=1)"), Counter::new("done"));
         for _ in 0..population {
             spawn("Holder", async move {
@@ -78,13 +69,15 @@ fn hold(events: u64, population: u64) -> f64 {
                 }
             });
         }
-    });
-    simulation.run_until(events as f64 / population as f64).expect("the model is sound");
-    metric(&simulation, "done.count")
+    })
 }
 
-fn metric(simulation: &Simulation, name: &str) -> f64 {
-    simulation.summary().get(name).expect("the model has this metric")
+/// Runs `model`, and gives one of its metrics.
+fn run(until: f64, metric: &str, model: impl FnOnce()) -> f64 {
+    let mut simulation = Simulation::new(1);
+    simulation.enter(model);
+    simulation.run_until(until).expect("the model is sound");
+    simulation.summary().get(metric).expect("the model has this metric")
 }
 
 fn main() {
@@ -98,6 +91,8 @@ fn main() {
         Some("ports") => components::mm1(number(1, 1_000_000), components::ports),
         Some("bank") => bank(number(1, 1_000_000)),
         Some("renege") => renege(number(1, 1_000_000)),
+        Some("silk") => models::silk(number(1, 1_000_000)),
+        Some("network") => models::network(number(1, 1_000_000)),
         Some("hold") => hold(number(1, 1_000_000), number(2, 1000)),
         Some(other) => panic!("there is no workload `{other}`"),
         None => return println!("run benches/compare to time these workloads"),

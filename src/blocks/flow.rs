@@ -47,7 +47,7 @@ impl Flow {
 pub(super) fn spawner<F: Future<Output = ()> + 'static>(name: &str) -> impl Fn(F) + use<F> {
     let site = Location::caller();
     let kind = kernel::with(|k| k.kind(name, site));
-    move |process| kernel::with(|k| _ = k.spawn(kind.clone(), k.now(), Box::pin(process)))
+    move |process| kernel::with(|k| _ = k.spawn(&kind, k.now(), || process))
 }
 
 /// Fails the run because of how the block at `path` was set up.

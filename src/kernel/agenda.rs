@@ -1,5 +1,6 @@
 //! The event list together with what its entries stand for.
 
+use std::hint::cold_path;
 use std::rc::Rc;
 use std::task::Context;
 
@@ -7,7 +8,9 @@ use slab::Slab;
 
 use super::event_list::{self, Entry, EventList, Ticket};
 use super::events::Call;
-use super::processes::{Extra, Slot, Task};
+use super::processes::Extra;
+use super::slots::Slots;
+use super::task::Task;
 use super::{Body, Kernel, Pid, Rank, Wakee};
 
 /// What an entry of the event list refers to. It is packed into 32 bits there.
@@ -25,27 +28,40 @@ pub(super) enum Target {
     Turn,
 }
 
+// The low bits of a packed target. One bit for each sort lets the executor test them in order of
+// likelihood, where a `match` would jump through a table.
+const CALL: u32 = 1;
+const WAIT: u32 = 2;
+const WAKE: u32 = 4;
+const TURN: u32 = WAIT | WAKE;
+
 impl Target {
     #[inline(always)]
     pub fn pack(self) -> u32 {
         match self {
             Self::Alarm(index) => index << 3,
-            Self::Call(index) => index << 3 | 1,
-            Self::Wake(index) => index << 3 | 2,
-            Self::Timer(index) => index << 3 | 3,
-            Self::Turn => 4,
+            Self::Wake(index) => index << 3 | WAKE,
+            Self::Call(index) => index << 3 | CALL,
+            Self::Timer(index) => index << 3 | WAIT,
+            Self::Turn => TURN,
         }
     }
 
-    #[inline(always)]
     pub fn unpack(bits: u32) -> Self {
         match bits & 7 {
             0 => Self::Alarm(bits >> 3),
-            1 => Self::Call(bits >> 3),
-            2 => Self::Wake(bits >> 3),
-            3 => Self::Timer(bits >> 3),
+            WAKE => Self::Wake(bits >> 3),
+            CALL => Self::Call(bits >> 3),
+            WAIT => Self::Timer(bits >> 3),
             _ => Self::Turn,
         }
+    }
+}
+
+impl Entry {
+    #[inline(always)]
+    pub(super) fn is_for_process(self) -> bool {
+        self.target() & (CALL | WAIT) == 0
     }
 }
 
@@ -62,33 +78,30 @@ impl Sleeper {
     }
 }
 
-/// What the executor does next.
+/// What the executor does for an entry that is not a process's own.
 pub(super) enum Due {
-    /// Poll the current process.
-    Poll(Task),
     Call(Rc<dyn Body>, u32),
-    Timer(u32),
-    Turn,
+    /// The index of a timer, or none for a condition's turn.
+    Wait(Option<u32>),
+    Cancelled,
+    /// The run is over without this event, which is back on the list.
+    TooLate,
 }
 
 pub(super) struct Agenda {
     pub list: EventList,
     pub timers: Slab<Sleeper>,
     pub calls: Slab<Call>,
-    pub processes: Slab<Slot>,
+    pub slots: Slots,
     /// By process index. Kept apart, so that a process that only delays stays small.
     pub extras: Vec<Option<Box<Extra>>>,
-    pub spawned: u32,
     /// How many of the events are in the background.
     pub background: usize,
     pub open_ended: bool,
 }
 
-/// How a slot remembers its pending wake-up: in 32 bits, as that never outlives the instant, and never as 0.
-#[inline]
-fn wake_mark(ticket: Ticket) -> u32 {
-    ticket as u32 | 1 << 31
-}
+/// With more processes than this, the next ones are seldom in the processor's caches.
+const MANY: usize = 10_000;
 
 impl Agenda {
     pub const fn new() -> Self {
@@ -96,105 +109,112 @@ impl Agenda {
             list: EventList::new(),
             timers: Slab::new(),
             calls: Slab::new(),
-            processes: Slab::new(),
+            slots: Slots::new(),
             extras: Vec::new(),
-            spawned: 0,
             background: 0,
             open_ended: false,
         }
     }
 
-    /// Takes the first live event that is due by `limit`, and moves the clock to it.
+    /// Takes the first entry that is due by `limit` off the list, and notes its place in the causal chain.
     #[inline(always)]
-    pub fn next(&mut self, k: &Kernel, limit: f64) -> Option<Due> {
-        loop {
-            let (entry, chain) = self.list.pop(limit)?;
-            let ticket = entry.ticket;
-            let due = if let Target::Alarm(index) = Target::unpack(entry.target()) {
-                self.ring(k, index, ticket)
-            } else if let Target::Call(index) = Target::unpack(entry.target()) {
-                self.redeem_call(k, index, entry.time(), ticket)?
-            } else {
-                self.redeem(k, entry.target(), ticket)
-            };
-            if due.is_some() {
-                self.list.ran();
-                k.now.set(entry.time());
-                k.running.set(entry.ticket);
-                k.chain.set(chain);
-                return due;
+    pub fn pop<const RANKED: bool>(&mut self, k: &Kernel, limit: f64) -> Option<Entry> {
+        if let Some((entry, chain)) = self.list.pop_present::<RANKED>(k.now()) {
+            k.chain.set(chain);
+            if chain > k.chain_limit.get() {
+                cold_path();
+                k.interrupt();
             }
-            self.list.skipped();
+            return Some(entry);
+        }
+        let entry = self.list.pop_future(limit, |batch| warm_up(&self.slots, batch))?;
+        k.chain.set(0);
+        Some(entry)
+    }
+
+    /// Makes the process that `entry` is for the current one, unless the entry has been cancelled.
+    #[inline(always)]
+    pub fn check_out(&mut self, k: &Kernel, entry: Entry) -> Option<(Pid, Task)> {
+        let index = entry.target() >> 3;
+        let slot = self.slots.at_mut(index)?;
+        if entry.target() & WAKE == 0 && slot.alarm == entry.ticket {
+            slot.alarm = 0;
+        } else if entry.target() & WAKE != 0 && slot.is_waking() {
+            slot.set_waking(false);
+        } else {
+            return None;
+        }
+        Some((Pid::new(index, slot.serial), slot.check_out(k, index)?))
+    }
+
+    #[inline(always)]
+    pub fn redeem(&mut self, k: &Kernel, entry: Entry) -> Due {
+        let index = entry.target() >> 3;
+        if entry.target() & CALL != 0 {
+            self.redeem_call(k, index, entry.time(), entry.ticket)
+        } else if entry.target() == TURN {
+            Due::Wait(None)
+        } else if self.timers.get(index as usize).is_some_and(|timer| timer.ticket == entry.ticket) {
+            Due::Wait(Some(index))
+        } else {
+            Due::Cancelled
         }
     }
 
-    #[inline(always)]
-    fn ring(&mut self, k: &Kernel, index: u32, ticket: Ticket) -> Option<Due> {
-        let slot = self.processes.get_mut(index as usize).filter(|slot| slot.alarm == ticket)?;
-        slot.alarm = 0;
-        slot.check_out(k, index).map(Due::Poll)
-    }
-
-    #[inline(always)]
-    fn redeem(&mut self, k: &Kernel, target: u32, ticket: Ticket) -> Option<Due> {
-        match Target::unpack(target) {
-            Target::Wake(index) => {
-                let slot =
-                    self.processes.get_mut(index as usize).filter(|slot| slot.wake == wake_mark(ticket))?;
-                slot.wake = 0;
-                slot.check_out(k, index).map(Due::Poll)
-            }
-            Target::Timer(index) => self
-                .timers
-                .get(index as usize)
-                .filter(|timer| timer.ticket == ticket)
-                .map(|_| Due::Timer(index)),
-            Target::Turn => Some(Due::Turn),
-            Target::Alarm(_) | Target::Call(_) => None,
+    /// Adds any event that is not in the past.
+    pub fn push(&mut self, k: &Kernel, entry: Entry) {
+        self.list.push(k.now(), entry, k.next_link());
+        if self.list.has_ranked() {
+            k.interrupt();
         }
     }
 
     /// Tells the list that `count` of its entries are no longer vouched for by their targets.
     #[inline]
     pub fn cancelled(&mut self, count: usize) {
-        let Self { list, timers, calls, processes, .. } = self;
-        list.cancelled(count, |entry| is_live(entry, processes, timers, calls));
+        let Self { list, timers, calls, slots, .. } = self;
+        list.cancelled(count, |entry| is_live(entry, slots, timers, calls));
     }
 
     #[cfg(feature = "cli")]
     pub fn is_live(&self, entry: &Entry) -> bool {
-        is_live(entry, &self.processes, &self.timers, &self.calls)
+        is_live(entry, &self.slots, &self.timers, &self.calls)
     }
 
-    #[inline(always)]
-    pub fn push(&mut self, k: &Kernel, time: f64, rank: Rank, target: Target) -> Ticket {
-        let ticket = k.ticket(rank);
-        self.list.push(k.now(), Entry::new(time, rank, ticket, target.pack()), k.next_link());
-        ticket
-    }
-
-    /// [`push`](Self::push) for this instant and the default rank.
+    /// Adds an event at this instant and the default rank.
     #[inline(always)]
     pub fn push_ready(&mut self, k: &Kernel, target: Target) -> Ticket {
         push_ready(&mut self.list, k, target)
     }
 
     /// Schedules a poll of the process at this instant, unless one is pending or the process has ended.
-    #[inline]
+    #[inline(always)]
     pub fn wake(&mut self, k: &Kernel, pid: Pid) {
-        if let Some(slot) = self.processes.get_mut(pid.index() as usize)
-            && slot.serial == pid.serial()
-            && slot.wake == 0
-        {
-            slot.wake = wake_mark(push_ready(&mut self.list, k, Target::Wake(pid.index())));
+        if let Some(slot) = self.slots.of(pid).filter(|slot| !slot.is_waking()) {
+            slot.set_waking(true);
+            push_ready(&mut self.list, k, Target::Wake(pid.index()));
         }
     }
 }
 
-fn is_live(entry: &Entry, processes: &Slab<Slot>, timers: &Slab<Sleeper>, calls: &Slab<Call>) -> bool {
+/// Reads a little of each process that is about to run. Their cache misses then overlap, rather than come one by one.
+#[inline(never)]
+fn warm_up(slots: &Slots, batch: &[Entry]) {
+    if slots.all.len() < MANY {
+        return;
+    }
+    let tasks = batch.iter().rev().take(32).filter_map(|entry| match Target::unpack(entry.target()) {
+        Target::Alarm(index) => slots.at(index)?.task.as_ref(),
+        _ => None,
+    });
+    std::hint::black_box(tasks.clone().count());
+    std::hint::black_box(tasks.filter(|task| task.is_empty()).count());
+}
+
+fn is_live(entry: &Entry, slots: &Slots, timers: &Slab<Sleeper>, calls: &Slab<Call>) -> bool {
     match Target::unpack(entry.target()) {
-        Target::Alarm(i) => processes.get(i as usize).is_some_and(|slot| slot.alarm == entry.ticket),
-        Target::Wake(i) => processes.get(i as usize).is_some_and(|slot| slot.wake == wake_mark(entry.ticket)),
+        Target::Alarm(i) => slots.at(i).is_some_and(|slot| slot.alarm == entry.ticket),
+        Target::Wake(i) => slots.at(i).is_some_and(|slot| slot.is_waking()),
         Target::Timer(i) => timers.get(i as usize).is_some_and(|timer| timer.ticket == entry.ticket),
         Target::Call(i) => calls.get(i as usize).is_some_and(|call| call.ticket == entry.ticket),
         Target::Turn => true,
@@ -202,7 +222,7 @@ fn is_live(entry: &Entry, processes: &Slab<Slot>, timers: &Slab<Sleeper>, calls:
 }
 
 #[inline(always)]
-fn push_ready(list: &mut EventList, k: &Kernel, target: Target) -> Ticket {
+pub(super) fn push_ready(list: &mut EventList, k: &Kernel, target: Target) -> Ticket {
     let ticket = k.ticket(Rank::DEFAULT);
     list.push_ready(Entry::new(k.now(), Rank::DEFAULT, ticket, target.pack()), k.next_link());
     ticket

@@ -75,17 +75,21 @@ impl SimId {
     /// Runs a drop's clean-up: now if this simulation is entered, else when it next is.
     #[inline]
     pub(crate) fn clean_up(self, work: impl FnOnce(&Kernel) + 'static) {
-        with_active(|k| {
-            if k.id() != self {
-                self.park(Box::new(work));
-            } else if !k.closed() {
-                work(k);
-            }
-        });
+        with_active(
+            #[inline(always)]
+            |k| {
+                if k.id() != self {
+                    self.park(work);
+                } else if !k.closed() {
+                    work(k);
+                }
+            },
+        );
     }
 
     #[cold]
-    fn park(self, work: Box<dyn FnOnce(&Kernel)>) {
+    fn park(self, work: impl FnOnce(&Kernel) + 'static) {
+        let work = Box::new(work);
         // Without an entry the simulation is gone, and nothing is left to clean.
         let _ = PARKED.try_with(|all| all.borrow_mut().get_mut(&self).map(|parked| parked.push(work)));
     }

@@ -44,7 +44,7 @@ impl Kernel {
     /// Runs the deferred calls. Objects call this when a change is complete and nothing is borrowed.
     #[inline(always)]
     pub(crate) fn settle(&self) {
-        if self.unsettled.get() != 0 && !self.holding.get() {
+        if self.unsettled.get() != 0 {
             self.run_deferred();
         }
     }
@@ -59,7 +59,7 @@ impl Kernel {
 
     #[cold]
     fn run_deferred(&self) {
-        if !self.closed() && !std::thread::panicking() {
+        if !self.holding.get() && !self.closed() && !std::thread::panicking() {
             let (tracking, read_untracked) =
                 (self.tracking.replace(Reads::NotTracked), self.read_untracked.get());
             self.drain_deferred();

@@ -4,15 +4,21 @@
 //! in a heap if they have a rank of their own. Cancellation is lazy: the owner of an entry forgets
 //! its ticket, and the list drops such entries when they come up or outnumber the live ones.
 
+mod bucket;
 mod calendar;
+mod ready;
 #[cfg(test)]
 mod tests;
 
 use std::cmp::{Ordering, Reverse};
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::BinaryHeap;
 
 use super::Rank;
 use calendar::Calendar;
+use ready::{Item, Ready};
+
+/// Cancelled entries may outnumber the live ones by so many.
+const TOLERATED: usize = 32;
 
 /// Identifies one entry for good. Never 0.
 pub(crate) type Ticket = u64;
@@ -28,6 +34,14 @@ pub(super) struct Entry {
 }
 
 impl Entry {
+    /// Stands for no entry, by its ticket.
+    pub const VOID: Self = Self { time: 0, rank_and_target: 0, ticket: 0 };
+
+    #[inline(always)]
+    pub fn void(self) -> Self {
+        Self { ticket: 0, ..self }
+    }
+
     #[inline(always)]
     pub fn new(time: f64, rank: Rank, ticket: Ticket, target: u32) -> Self {
         Self { time: time.to_bits(), rank_and_target: rank.0 >> 2 << 32 | u64::from(target), ticket }
@@ -87,52 +101,41 @@ pub(super) fn ticket(rank: Rank, sequence: u64) -> Ticket {
 type Chained = (Entry, u32);
 
 pub(super) struct EventList {
-    ready: VecDeque<Chained>,
+    ready: Ready,
     ranked: BinaryHeap<Reverse<Chained>>,
     calendar: Calendar,
-    /// The entries in `ready` and `ranked`.
-    present: usize,
-    live: usize,
     dead: usize,
 }
 
+/// `now` is the time of the entry that came up last, or later.
 impl EventList {
     pub const fn new() -> Self {
-        Self {
-            ready: VecDeque::new(),
-            ranked: BinaryHeap::new(),
-            calendar: Calendar::new(),
-            present: 0,
-            live: 0,
-            dead: 0,
-        }
+        Self { ready: Ready::new(), ranked: BinaryHeap::new(), calendar: Calendar::new(), dead: 0 }
     }
 
     /// The number of events that are pending and not cancelled.
     pub fn len(&self) -> usize {
-        self.live
+        self.ready.len() + self.ranked.len() + self.calendar.len() - self.dead
     }
 
     /// Every entry, live or cancelled, in no order.
     #[cfg(feature = "cli")]
-    pub fn entries(&self) -> impl Iterator<Item = Entry> {
-        let present = self.ready.iter().chain(self.ranked.iter().map(|Reverse(ranked)| ranked));
-        present.map(|&(entry, _)| entry).chain(self.calendar.entries())
+    pub fn entries(&self, now: f64) -> impl Iterator<Item = Entry> {
+        let ready = self.ready.iter().map(move |item| item.at(now.to_bits()));
+        ready.chain(self.ranked.iter().map(|Reverse((entry, _))| *entry)).chain(self.calendar.entries())
     }
 
     /// Adds an event that is later than `now`.
     #[inline(always)]
     pub fn push_future(&mut self, now: f64, entry: Entry) {
-        self.live += 1;
         self.calendar.push(now.to_bits(), entry);
     }
 
     /// Adds an event at this instant, at the default rank, with the newest ticket.
     /// It is link number `chain` of a causal chain.
     #[inline(always)]
-    pub fn push_ready(&mut self, entry: Entry, chain: u32) {
-        (self.live, self.present) = (self.live + 1, self.present + 1);
-        self.ready.push_back((entry, chain));
+    pub fn push_ready(&mut self, Entry { rank_and_target, ticket, .. }: Entry, chain: u32) {
+        self.ready.push(Item { rank_and_target, ticket, chain });
     }
 
     /// Adds any event that is not in the past.
@@ -148,54 +151,60 @@ impl EventList {
     #[inline(always)]
     pub fn push_present(&mut self, entry: Entry, chain: u32) {
         // Nothing in `ready` ranks behind the default, so that `push_ready` can simply append.
-        if entry.rank() <= Rank::DEFAULT && self.ready.back().is_none_or(|(last, _)| *last < entry) {
+        if entry.rank() <= Rank::DEFAULT && self.ready.last().is_none_or(|last| last.at(entry.time) < entry) {
             self.push_ready(entry, chain);
         } else {
-            (self.live, self.present) = (self.live + 1, self.present + 1);
             self.ranked.push(Reverse((entry, chain)));
         }
     }
 
-    /// True only if every entry is later than `time`.
     #[inline(always)]
-    pub fn starts_after(&self, time: f64) -> bool {
-        self.calendar.starts_after(time.to_bits()) && self.present == 0
+    pub fn has_ranked(&self) -> bool {
+        !self.ranked.is_empty()
     }
 
-    /// Removes the first entry that is due by `limit`, whether live or cancelled.
-    /// The caller says which through [`ran`](Self::ran) or [`skipped`](Self::skipped).
+    /// The bits of the first entry's time, if that is due by `limit`, at hand, and in the calendar.
+    /// Without `RANKED`, here and below, the caller knows that the list [has none such](Self::has_ranked).
     #[inline(always)]
-    pub fn pop(&mut self, limit: f64) -> Option<Chained> {
-        if self.present != 0 {
-            if !self.ranked.is_empty() {
-                self.promote();
-            }
-            if let Some(&(first, chain)) = self.ready.front()
-                && !self.calendar.starts_before(first)
-            {
-                self.present -= 1;
-                self.ready.pop_front();
-                return Some((first, chain));
-            }
+    pub fn first_future<const RANKED: bool>(&self, limit: f64) -> Option<u64> {
+        if !self.ready.is_empty() || (RANKED && self.has_ranked()) {
+            return None;
         }
-        self.calendar.pop(limit.to_bits()).map(|entry| (entry, 0))
+        self.calendar.first().map(|first| first.time).filter(|&time| time <= limit.to_bits())
     }
 
-    /// Moves the first ranked entry to the front of `ready`, if it is the very next to run.
-    #[inline(never)]
-    fn promote(&mut self) {
-        if let Some(&Reverse((first, chain))) = self.ranked.peek()
-            && self.ready.front().is_none_or(|(ready, _)| first < *ready)
-            && !self.calendar.starts_before(first)
-        {
-            self.ranked.pop();
-            self.ready.push_front((first, chain));
-        }
+    /// Takes out that [first entry](Self::first_future) and adds a future one, in one pass, if it can.
+    #[inline(always)]
+    pub fn exchange(&mut self, entry: Entry) -> Option<Entry> {
+        self.calendar.exchange(entry)
     }
 
-    #[inline]
-    pub fn ran(&mut self) {
-        self.live -= 1;
+    /// Removes the first entry, if it was scheduled at this instant. If it is a cancelled one, here or
+    /// in [`pop_future`](Self::pop_future), the caller says so through [`skipped`](Self::skipped).
+    #[inline(always)]
+    pub fn pop_present<const RANKED: bool>(&mut self, now: f64) -> Option<Chained> {
+        if RANKED && let Some(first) = self.pop_ranked() {
+            return Some(first);
+        }
+        let first =
+            self.ready.first().filter(|first| !self.calendar.starts_before(first.at(now.to_bits())))?;
+        self.ready.advance();
+        Some((first.at(now.to_bits()), first.chain))
+    }
+
+    /// Removes the first of the other entries, if it is due by `limit`. `foresee` is shown each batch that is about to come up.
+    #[inline(always)]
+    pub fn pop_future(&mut self, limit: f64, foresee: impl FnOnce(&[Entry])) -> Option<Entry> {
+        self.calendar.pop(limit.to_bits(), foresee)
+    }
+
+    /// Removes the first ranked entry, if it is the very next to run.
+    #[cold]
+    fn pop_ranked(&mut self) -> Option<Chained> {
+        let &Reverse((first, _)) = self.ranked.peek()?;
+        let is_next = self.ready.first().is_none_or(|ready| first < ready.at(first.time))
+            && !self.calendar.starts_before(first);
+        is_next.then(|| self.ranked.pop()).flatten().map(|Reverse(first)| first)
     }
 
     #[inline]
@@ -206,18 +215,17 @@ impl EventList {
     /// Notes that `count` entries were cancelled, so that `is_live` is now false for them.
     #[inline]
     pub fn cancelled(&mut self, count: usize, is_live: impl Fn(&Entry) -> bool) {
-        self.live -= count;
         self.dead += count;
-        if self.dead > self.live + 32 {
+        if self.dead > TOLERATED && self.dead > self.len() + TOLERATED {
             self.purge(is_live);
         }
     }
 
     #[inline(never)]
     fn purge(&mut self, is_live: impl Fn(&Entry) -> bool) {
-        self.ready.retain(|(entry, _)| is_live(entry));
+        self.ready.retain(|item| is_live(&item.at(0)));
         self.ranked.retain(|Reverse((entry, _))| is_live(entry));
         self.calendar.retain(is_live);
-        (self.dead, self.present) = (0, self.ready.len() + self.ranked.len());
+        self.dead = 0;
     }
 }

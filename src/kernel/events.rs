@@ -112,7 +112,12 @@ impl Kernel {
 
     /// Whether anything is left that could change the model.
     pub(crate) fn has_work(&self) -> bool {
-        self.agenda.borrow().has_work(self)
+        let agenda = self.agenda.borrow();
+        agenda.list.len() > agenda.background || (agenda.background > 0 && self.awaits_background())
+    }
+
+    fn awaits_background(&self) -> bool {
+        self.all_objects().iter().any(|body| body.awaits_background(self))
     }
 }
 
@@ -120,21 +125,23 @@ impl Agenda {
     #[inline(never)]
     fn push_present(&mut self, k: &Kernel, rank: Rank, ticket: Ticket, target: u32) {
         self.list.push_present(Entry::new(k.now(), rank, ticket, target), k.next_link());
+        if self.list.has_ranked() {
+            k.interrupt();
+        }
     }
 
-    /// The call that a popped entry stands for: `Some(None)` if it was cancelled, `None` if the run is over without it.
     #[inline(always)]
-    pub fn redeem_call(&mut self, k: &Kernel, index: u32, time: f64, ticket: Ticket) -> Option<Option<Due>> {
+    pub fn redeem_call(&mut self, k: &Kernel, index: u32, time: f64, ticket: Ticket) -> Due {
         let Some(call) = self.calls.get_mut(index as usize).filter(|call| call.ticket == ticket) else {
-            return Some(None);
+            return Due::Cancelled;
         };
         let due = Due::Call(call.object.clone(), call.token);
         if call.kind == Kind::Standing {
             call.ticket = 0;
         } else if !self.retire(k, index, time) {
-            return None;
+            return Due::TooLate;
         }
-        Some(Some(due))
+        due
     }
 
     /// Frees a call that is made once, or puts it back because only the background is left.
@@ -142,20 +149,16 @@ impl Agenda {
     fn retire(&mut self, k: &Kernel, index: u32, time: f64) -> bool {
         let Call { ticket, kind, .. } = self.calls[index as usize];
         if kind == Kind::Background {
-            if self.open_ended && !self.has_work(k) {
-                self.list.ran();
+            // This one is off the list, and no longer counts among them.
+            self.background -= 1;
+            if self.open_ended && self.list.len() == self.background && !k.awaits_background() {
+                self.background += 1;
                 self.list.push(k.now(), Entry::new(time, Rank::FIRST, ticket, Target::Call(index).pack()), 0);
                 return false;
             }
-            self.background -= 1;
             k.idle_events.set(k.idle_events.get() + 1);
         }
         self.calls.remove(index as usize);
         true
-    }
-
-    pub fn has_work(&self, k: &Kernel) -> bool {
-        self.list.len() > self.background
-            || (self.background > 0 && k.all_objects().iter().any(|body| body.awaits_background(k)))
     }
 }

@@ -1,13 +1,14 @@
 //! The loop that takes events off the list and polls processes.
 
 use std::cell::RefMut;
+use std::hint::cold_path;
 use std::task::Context;
 
 use super::agenda::{Agenda, Due};
-use super::processes::Task;
-use super::timer::Staged;
+use super::event_list::Entry;
+use super::task::Task;
 use super::waker::ProcessWaker;
-use super::{Kernel, Pid, Site, Wakee};
+use super::{Kernel, Pid, Site, Wakee, out_of_line};
 
 /// Why [`Kernel::advance`] returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,46 +28,128 @@ impl Kernel {
         self.agenda.borrow_mut().open_ended = open_ended;
         self.settle();
         let mut waker = self.waker.take().unwrap_or_else(|| ProcessWaker::new(self));
-        let last = self.events_run.get().saturating_add(budget);
-        let mut agenda = self.agenda.borrow_mut();
+        let (last, mut is_idle) = (self.events_run.get().saturating_add(budget), false);
         let pause = loop {
-            if self.interrupted.get() {
-                drop(agenda);
-                self.interrupted.set(false);
-                self.bury_freed();
-                if self.stopping.replace(false) {
-                    break Pause::Stopped;
-                }
-                agenda = self.agenda.borrow_mut();
-            }
-            if self.events_run.get() == last {
+            self.pause_at.set(last);
+            waker.renew_if_kept(self);
+            self.bury_freed();
+            if self.stopping.replace(false) {
+                break Pause::Stopped;
+            } else if is_idle {
+                break Pause::Idle;
+            } else if self.events_run.get() == last {
                 break Pause::Spent;
             }
-            let Some(due) = agenda.next(self, limit) else { break Pause::Idle };
-            drop(agenda);
-            self.events_run.set(self.events_run.get() + 1);
-            agenda = match due {
-                Due::Poll(task) => self.poll(task, &mut waker, limit, last),
-                Due::Call(object, token) => {
-                    object.fire(self, token);
-                    self.agenda.borrow_mut()
-                }
-                Due::Timer(index) => self.ring(index, &mut waker),
-                Due::Turn => {
-                    self.take_turn(|wakee| self.resume(wakee, &mut waker));
-                    self.agenda.borrow_mut()
-                }
-            };
+            let needs_care = self.needs_care(&self.agenda.borrow());
+            is_idle =
+                if needs_care { self.run::<true>(&waker, limit) } else { self.run::<false>(&waker, limit) };
+            self.current.set(Pid::NONE);
         };
         self.waker.replace(Some(waker));
         pause
     }
 
+    /// Has the executor look round before the next event. One test for each event thus serves for all that is rare.
+    #[inline]
+    pub(super) fn interrupt(&self) {
+        self.pause_at.set(0);
+    }
+
+    #[inline(always)]
+    fn may_go_on(&self) -> bool {
+        self.events_run.get() < self.pause_at.get()
+    }
+
+    #[inline(always)]
+    fn needs_care(&self, agenda: &Agenda) -> bool {
+        self.traced() || agenda.list.has_ranked() || self.chain.get() > self.chain_limit.get()
+    }
+
+    /// Runs events until it is interrupted, or until none is due: then it returns `true`.
+    /// Only the `CAREFUL` copy enters spans, and looks for loops and for events with a rank of their own.
     #[inline(never)]
-    fn ring(&self, index: u32, waker: &mut ProcessWaker) -> RefMut<'_, Agenda> {
+    fn run<const CAREFUL: bool>(&self, waker: &ProcessWaker, limit: f64) -> bool {
+        let (mut agenda, mut cx) = (self.agenda.borrow_mut(), waker.context());
+        'list: while self.may_go_on() && (!CAREFUL || self.needs_care(&agenda)) {
+            let Some(mut entry) = agenda.pop::<CAREFUL>(self, limit) else { return true };
+            while entry.is_for_process() {
+                let Some((pid, mut task)) = agenda.check_out(self, entry) else {
+                    cold_path();
+                    agenda.list.skipped();
+                    continue 'list;
+                };
+                waker.lend(pid);
+                // The process runs on as long as its own alarm is the very next event.
+                let (alarm, first) = loop {
+                    drop(agenda);
+                    self.begin_event(entry);
+                    if CAREFUL {
+                        self.check_for_loop(pid);
+                    }
+                    let finished = self.poll::<CAREFUL>(&mut task, waker, &mut cx);
+                    if finished || !self.may_go_on() {
+                        agenda = if finished { self.end_current(task, true) } else { self.suspend(task) };
+                        continue 'list;
+                    }
+                    agenda = self.agenda.borrow_mut();
+                    let Some(alarm) = self.take_staged() else {
+                        agenda.slots.all[pid.index() as usize].check_in(task);
+                        continue 'list;
+                    };
+                    let first = agenda.list.first_future::<CAREFUL>(limit);
+                    if first.is_none_or(|first| first <= alarm.time().to_bits()) {
+                        break (alarm, first);
+                    }
+                    self.may_stage.set(self.own_waker.get());
+                    self.chain.set(0);
+                    entry = alarm;
+                };
+                let slot = &mut agenda.slots.all[pid.index() as usize];
+                slot.check_in(task);
+                slot.alarm = alarm.ticket;
+                let Some(next) = first.and_then(|_| agenda.list.exchange(alarm)) else {
+                    agenda.list.push_future(self.now(), alarm);
+                    continue 'list;
+                };
+                self.chain.set(0);
+                entry = next;
+            }
+            self.current.set(Pid::NONE);
+            match agenda.redeem(self, entry) {
+                Due::Call(object, token) => {
+                    drop(agenda);
+                    self.begin_event(entry);
+                    object.fire(self, token);
+                }
+                Due::Wait(timer) => {
+                    drop(agenda);
+                    self.begin_event(entry);
+                    self.wake_waiter(timer, waker);
+                }
+                Due::Cancelled => {
+                    agenda.list.skipped();
+                    continue;
+                }
+                Due::TooLate => return true,
+            }
+            agenda = self.agenda.borrow_mut();
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn begin_event(&self, entry: Entry) {
+        self.now.set(entry.time());
+        self.running.set(entry.ticket);
+        self.events_run.set(self.events_run.get() + 1);
+    }
+
+    /// Rings a timer or, without one, gives a condition its turn.
+    #[inline(never)]
+    fn wake_waiter(&self, timer: Option<u32>, waker: &ProcessWaker) {
+        let Some(index) = timer else { return self.take_turn(|wakee| self.resume(wakee, waker)) };
         let sleeper = self.agenda.borrow_mut().timers.remove(index as usize);
         self.resume(sleeper.wakee, waker);
-        self.agenda.borrow_mut()
     }
 
     /// Moves the clock to the end of a span in which no event is left.
@@ -80,7 +163,7 @@ impl Kernel {
     /// Polls the waiting process within this very event, also through a combinator's waker,
     /// so that a wait keeps its place in the order however it is polled.
     #[inline(never)]
-    fn resume(&self, wakee: Wakee, waker: &mut ProcessWaker) {
+    fn resume(&self, wakee: Wakee, waker: &ProcessWaker) {
         let pid = match wakee {
             Wakee::Process(pid) => pid,
             Wakee::Foreign(foreign) => {
@@ -89,59 +172,46 @@ impl Kernel {
                 self.woken.take().unwrap_or(Pid::NONE)
             }
         };
-        let task = self.agenda.borrow_mut().slot(pid).and_then(|slot| slot.check_out(self, pid.index()));
-        if let Some(task) = task {
-            self.poll(task, waker, 0.0, 0);
+        let task = self.agenda.borrow_mut().slots.of(pid).and_then(|slot| slot.check_out(self, pid.index()));
+        if let Some(mut task) = task {
+            waker.lend(pid);
+            self.check_for_loop(pid);
+            let finished = self.poll::<true>(&mut task, waker, &mut waker.context());
+            drop(if finished { self.end_current(task, true) } else { self.suspend(task) });
+            self.current.set(Pid::NONE);
         }
     }
 
-    /// Polls the current process, and again as long as its own alarm is the very next event, is due by
-    /// `limit` and is not past event number `last`. Returns the agenda, which the caller needs next.
+    /// Polls the current process, and returns whether it has finished.
     #[inline(always)]
-    fn poll(&self, mut task: Task, waker: &mut ProcessWaker, limit: f64, last: u64) -> RefMut<'_, Agenda> {
-        loop {
-            let mut cx = Context::from_waker(waker.lend(self.current.get()));
-            let finished = if self.traced() || self.chain.get() > self.chain_limit.get() {
-                self.poll_with_care(&mut task, &mut cx)
-            } else {
-                task.as_mut().poll(&mut cx).is_ready()
-            };
-            waker.take_back(self);
-            if finished || self.doomed.get() {
-                self.end_current(task, finished);
-                return self.agenda.borrow_mut();
-            }
-            let mut agenda = self.agenda.borrow_mut();
-            if !(agenda.staged_is_next(self, limit)
-                && self.events_run.get() < last
-                && !self.interrupted.get())
-            {
-                agenda.check_in(self, task);
-                self.current.set(Pid::NONE);
-                return agenda;
-            }
-            self.ring_staged();
-            self.events_run.set(self.events_run.get() + 1);
+    fn poll<const CAREFUL: bool>(&self, task: &mut Task, waker: &ProcessWaker, cx: &mut Context<'_>) -> bool {
+        let _span = CAREFUL.then(|| self.enter_span(self.current()));
+        let finished = task.as_mut().run(cx);
+        if waker.is_kept() {
+            cold_path();
+            self.interrupt();
         }
+        finished
     }
 
-    #[cold]
-    fn poll_with_care(&self, task: &mut Task, cx: &mut Context<'_>) -> bool {
-        // The waits check the chain first, with a better source line. This catches loops that avoid them.
-        if self.chain.get().saturating_sub(100) > self.chain_limit.get() {
-            self.kind_of(self.current()).inspect(|kind| self.zero_time_loop(kind.site));
-        }
-        let _span = self.enter_span(self.current());
-        task.as_mut().poll(cx).is_ready()
-    }
-
+    /// Puts the current process aside, or ends it if it has been cancelled.
     #[inline(never)]
-    fn end_current(&self, task: Task, finished: bool) {
-        self.doomed.set(false);
-        self.staged.set(Staged::NONE);
-        self.may_stage.set(usize::MAX);
-        self.end(self.current(), task, finished);
-        self.current.set(Pid::NONE);
+    fn suspend(&self, task: Task) -> RefMut<'_, Agenda> {
+        if self.doomed.get() {
+            return self.end_current(task, false);
+        }
+        let mut agenda = self.agenda.borrow_mut();
+        agenda.slots.all[self.current().index() as usize].check_in(task);
+        agenda.file_staged(self);
+        agenda
+    }
+
+    /// The waits check the chain first, with a better source line. This catches loops that avoid them.
+    #[inline(always)]
+    fn check_for_loop(&self, pid: Pid) {
+        if self.chain.get().saturating_sub(100) > self.chain_limit.get() {
+            out_of_line(|| self.kind_of(pid).inspect(|kind| self.zero_time_loop(kind.site)));
+        }
     }
 
     /// Called on the first poll of a wait that may complete at once. Such a wait is a link in the

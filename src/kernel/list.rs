@@ -13,6 +13,17 @@ fn node(index: u32) -> Option<Node> {
 }
 
 impl Node {
+    /// The node with this [`id`](Self::id).
+    #[inline(always)]
+    pub fn of(id: u32) -> Self {
+        node(id).expect("no node is 0")
+    }
+
+    #[inline(always)]
+    pub fn id(self) -> u32 {
+        self.0.get()
+    }
+
     #[inline(always)]
     pub fn index(self) -> usize {
         self.0.get() as usize
@@ -77,14 +88,19 @@ impl<T> List<T> {
 
     #[inline(always)]
     pub fn push(&mut self, item: T) -> Node {
-        self.insert_between(self.links[0].before, 0, item)
+        let node = self.add(item);
+        self.link_last(node);
+        node
     }
 
     /// Replaces the item at `place`, or adds it and notes the place.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, place: &mut Option<Node>, item: T) {
         match *place {
-            Some(node) => self[node] = item,
+            Some(node) => {
+                std::hint::cold_path();
+                self[node] = item;
+            }
             None => *place = Some(self.push(item)),
         }
     }
@@ -92,22 +108,47 @@ impl<T> List<T> {
     /// Inserts `item` behind `at`, or at the front.
     #[inline]
     pub fn insert_after(&mut self, at: Option<Node>, item: T) -> Node {
-        let before = at.map_or(0, |at| at.0.get());
-        self.insert_between(before, self.links[before as usize].after, item)
+        let node = self.add(item);
+        self.link_after(at, node);
+        node
+    }
+
+    /// Keeps `item` without putting it in line: it does not count, and only its node finds it.
+    #[inline(always)]
+    pub fn add(&mut self, item: T) -> Node {
+        self.add_with(|| item)
+    }
+
+    /// [`add`](Self::add) that makes the item once its place is known, and so not on the stack first.
+    #[inline(always)]
+    pub fn add_with(&mut self, make: impl FnOnce() -> T) -> Node {
+        let new = node(self.vacant).unwrap_or_else(|| self.grow());
+        let link = &mut self.links[new.index()];
+        self.vacant = link.after;
+        // It holds no item: forgetting that spares the code to drop one.
+        std::mem::forget(link.item.replace(make()));
+        new
     }
 
     #[inline(always)]
-    fn insert_between(&mut self, before: u32, after: u32, item: T) -> Node {
-        let new = node(self.vacant).unwrap_or_else(|| self.grow());
+    pub fn link_last(&mut self, new: Node) {
+        self.link_between(self.links[0].before, 0, new);
+    }
+
+    /// Puts an item that is not in line behind `at`, or at the front.
+    #[inline]
+    pub fn link_after(&mut self, at: Option<Node>, new: Node) {
+        let before = at.map_or(0, Node::id);
+        self.link_between(before, self.links[before as usize].after, new);
+    }
+
+    #[inline(always)]
+    fn link_between(&mut self, before: u32, after: u32, new: Node) {
         let links = self.links.as_mut_slice();
-        let vacant = std::mem::replace(&mut links[new.index()], Link { item: Some(item), before, after });
-        self.vacant = vacant.after;
-        // It holds no item: forgetting it spares the code to drop one.
-        std::mem::forget(vacant);
-        links[before as usize].after = new.0.get();
-        links[after as usize].before = new.0.get();
+        (links[new.index()].before, links[new.index()].after) = (before, after);
+        links[before as usize].after = new.id();
+        links[after as usize].before = new.id();
         self.len += 1;
-        new
     }
 
     #[cold]
@@ -118,21 +159,37 @@ impl<T> List<T> {
 
     #[inline(always)]
     pub fn remove(&mut self, at: Node) -> T {
+        self.unlink(at);
+        self.take(at)
+    }
+
+    /// Takes an item out of line, and keeps it.
+    #[inline(always)]
+    pub fn unlink(&mut self, at: Node) {
         let links = self.links.as_mut_slice();
-        let link = &mut links[at.index()];
-        let (item, before, after) =
-            (link.item.take().expect("the node is in the list"), link.before, link.after);
-        link.after = std::mem::replace(&mut self.vacant, at.0.get());
+        let Link { before, after, .. } = links[at.index()];
         links[before as usize].after = after;
         links[after as usize].before = before;
         self.len -= 1;
-        item
     }
 
-    /// Moves an item behind `ahead`, or to the front. It keeps its node, which is the next to be reused.
+    /// Gives up an item that is not in line.
+    #[inline(always)]
+    pub fn take(&mut self, at: Node) -> T {
+        let link = &mut self.links[at.index()];
+        link.after = std::mem::replace(&mut self.vacant, at.id());
+        link.item.take().expect("the node is in the list")
+    }
+
+    /// Moves an item behind `ahead`, or to the front.
     pub fn move_after(&mut self, at: Node, ahead: Option<Node>) {
-        let item = self.remove(at);
-        self.insert_after(ahead, item);
+        self.unlink(at);
+        self.link_after(ahead, at);
+    }
+
+    /// Every item, in line or not.
+    pub fn all(&self) -> impl Iterator<Item = (Node, &T)> {
+        (0..).zip(&self.links).filter_map(|(index, link)| node(index).zip(link.item.as_ref()))
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = Node> {

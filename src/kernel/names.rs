@@ -10,6 +10,8 @@ use super::{Kernel, Site};
 pub(crate) struct Kind {
     pub name: Arc<str>,
     pub site: Site,
+    /// Its place in the table of processes.
+    pub(super) index: u32,
     /// The scope that they were spawned in, and that names whatever they create.
     scope: Option<Rc<str>>,
 }
@@ -31,7 +33,7 @@ impl Names {
 
 impl Kernel {
     fn open_scope(&self) -> Option<Rc<str>> {
-        let of_process = || self.agenda.borrow_mut().slot(self.current())?.kind.scope.clone();
+        let of_process = || self.agenda.borrow().slots.tenant(self.current().index())?.1.scope.clone();
         let explicit = self.names.borrow().scope.clone();
         explicit.or_else(|| self.actor(|component| component.path.clone())).or_else(of_process)
     }
@@ -83,7 +85,10 @@ impl Kernel {
             Some(kind) if std::ptr::eq(kind.site, site) && *kind.name == *name && kind.scope == scope => {
                 kind.clone()
             }
-            other => other.insert(Rc::new(Kind { name: name.into(), site, scope })).clone(),
+            other => {
+                let kind = |index| Kind { name: name.into(), site, index, scope };
+                other.insert(self.agenda.borrow_mut().slots.add_kind(kind)).clone()
+            }
         }
     }
 }

@@ -165,11 +165,10 @@ impl Kernel {
             self.notify(key.index(), None);
         }
         self.objects.borrow_mut().freed.push(body);
-        self.interrupted.set(true);
+        self.interrupt();
     }
 
     /// Drops the freed objects. Only the executor calls this, between events.
-    #[cold]
     pub(super) fn bury_freed(&self) {
         let freed = std::mem::take(&mut self.objects.borrow_mut().freed);
         drop(freed);

@@ -1,16 +1,18 @@
-//! The table of processes: starting, finding and ending them.
+//! Starting, finding and ending processes.
 
 use std::any::Any;
+use std::cell::RefMut;
 use std::collections::VecDeque;
-use std::pin::Pin;
+use std::hint::cold_path;
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 
-use super::agenda::{Agenda, Target};
-use super::event_list::Ticket;
+use super::agenda::{Agenda, Target, push_ready};
+use super::event_list::{Entry, Ticket};
 use super::names::Kind;
-use super::{Kernel, List, Node, Rank, RawKey, Site, Waiter, lifecycle, out_of_line};
-
-pub(super) type Task = Pin<Box<dyn Future<Output = ()>>>;
+use super::slots::Slot;
+use super::task::{Held, Task};
+use super::{Kernel, List, Node, Rank, RawKey, Site, Waiter, Wakee, lifecycle, out_of_line};
 
 /// Identifies a process within its simulation. Slots are reused; serial numbers are not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,17 +43,6 @@ impl Pid {
     }
 }
 
-pub(super) struct Slot {
-    /// Absent while the process is polled or dropped.
-    pub task: Option<Task>,
-    /// The ticket of the timer that it waits for, or 0.
-    pub alarm: Ticket,
-    /// Marks its pending wake-up, or is 0.
-    pub wake: u32,
-    pub serial: u32,
-    pub kind: Rc<Kind>,
-}
-
 /// What only some processes need.
 #[derive(Default)]
 pub(crate) struct Extra {
@@ -78,12 +69,36 @@ impl Slot {
         k.may_stage.set(if self.alarm == 0 { k.own_waker.get() } else { usize::MAX });
         self.task.take()
     }
+
+    #[inline(always)]
+    pub fn check_in(&mut self, task: Task) {
+        // The place is empty: forgetting its content spares the code to drop it.
+        std::mem::forget(self.task.replace(task));
+    }
+}
+
+impl Extra {
+    /// Makes it as good as new for the next process in the slot, if that takes no more than this.
+    #[inline(always)]
+    fn retire(&mut self) -> bool {
+        self.permits = 0;
+        let waits = self.halts.len() + self.interruptible.len() + self.joiners.len();
+        waits + self.interrupts.len() + self.locals.len() + self.places.len() == 0 && self.span.is_none()
+    }
 }
 
 impl Agenda {
-    #[inline]
-    pub fn slot(&mut self, pid: Pid) -> Option<&mut Slot> {
-        self.processes.get_mut(pid.index() as usize).filter(|slot| slot.serial == pid.serial())
+    #[inline(always)]
+    fn extra(&mut self, pid: Pid) -> Option<&mut Extra> {
+        self.slots.of(pid)?;
+        let index = pid.index() as usize;
+        if self.extras.get(index).is_none_or(Option::is_none) {
+            out_of_line(|| {
+                self.extras.resize_with(self.extras.len().max(index + 1), || None);
+                self.extras[index] = Some(Box::default());
+            });
+        }
+        self.extras.get_mut(index)?.as_deref_mut()
     }
 }
 
@@ -104,18 +119,34 @@ impl Kernel {
         self.current()
     }
 
-    /// Adds a process that starts at `time`.
-    #[inline]
-    pub(crate) fn spawn(&self, kind: Rc<Kind>, time: f64, task: Task) -> Pid {
+    /// Adds a process that starts at `time`. Its future is made here, so that it is copied only once.
+    #[inline(always)]
+    pub(crate) fn spawn<F>(&self, kind: &Kind, time: f64, make: impl FnOnce() -> F) -> Pid
+    where
+        F: Future<Output = ()> + 'static,
+    {
+        // It is always taken, so there is nothing to drop.
+        let fresh = &mut *ManuallyDrop::new(Some(make()));
         let mut agenda = self.agenda.borrow_mut();
-        agenda.spawned = agenda.spawned.wrapping_add(1).max(1);
-        let pid = Pid::new(agenda.processes.vacant_key() as u32, agenda.spawned);
-        let alarm = match time {
-            _ if time == self.now() => agenda.push_ready(self, Target::Alarm(pid.index())),
-            f64::INFINITY => 0,
-            _ => agenda.push(self, time, Rank::DEFAULT, Target::Alarm(pid.index())),
-        };
-        agenda.processes.insert(Slot { task: Some(task), alarm, wake: 0, serial: pid.serial(), kind });
+        let Agenda { slots, list, .. } = &mut *agenda;
+        let (pid, slot) = slots.occupy(kind);
+        if time == self.now() {
+            slot.alarm = push_ready(list, self, Target::Alarm(pid.index()));
+        } else if time < f64::INFINITY {
+            cold_path();
+            slot.alarm = self.ticket(Rank::DEFAULT);
+            list.push(
+                self.now(),
+                Entry::new(time, Rank::DEFAULT, slot.alarm, Target::Alarm(pid.index()).pack()),
+                0,
+            );
+        }
+        if let Some(spare) = &mut slot.task {
+            spare.as_mut().refill(fresh);
+        }
+        if fresh.is_some() {
+            out_of_line(|| slot.task = fresh.take().map(|future| Box::pin(Held::Full(future)) as Task));
+        }
         drop(agenda);
         if self.traced() {
             self.open_span(pid, time);
@@ -124,23 +155,35 @@ impl Kernel {
     }
 
     pub(crate) fn is_alive(&self, pid: Pid) -> bool {
-        self.agenda.borrow_mut().slot(pid).is_some()
+        self.agenda.borrow_mut().slots.of(pid).is_some()
     }
 
     pub(crate) fn kind_of(&self, pid: Pid) -> Option<Rc<Kind>> {
-        self.agenda.try_borrow_mut().ok()?.slot(pid).map(|slot| slot.kind.clone())
+        let agenda = self.agenda.try_borrow().ok()?;
+        agenda.slots.tenant(pid.index()).filter(|(tenant, _)| *tenant == pid).map(|(_, kind)| kind.clone())
     }
 
     /// Runs `work`, which must not call the kernel, on a living process's extras.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn extra<R>(&self, pid: Pid, work: impl FnOnce(&mut Extra) -> R) -> Option<R> {
+        self.agenda.borrow_mut().extra(pid).map(work)
+    }
+
+    /// Gives a process a permit for one `halt`, and wakes it if it is in one. False if it has ended.
+    #[inline]
+    pub(crate) fn activate(&self, pid: Pid) -> bool {
         let mut agenda = self.agenda.borrow_mut();
-        agenda.slot(pid)?;
-        let index = pid.index() as usize;
-        if agenda.extras.len() <= index {
-            agenda.extras.resize_with(index + 1, || None);
+        let Some(extra) = agenda.extra(pid) else { return false };
+        extra.permits += 1;
+        match extra.halts.first().map(|first| &extra.halts[first].wakee) {
+            Some(&Wakee::Process(halted)) if extra.halts.len() == 1 => agenda.wake(self, halted),
+            Some(_) => {
+                drop(agenda);
+                out_of_line(|| self.wake_all(pid, |extra| &extra.halts));
+            }
+            None => {}
         }
-        Some(work(agenda.extras[index].get_or_insert_default()))
+        true
     }
 
     /// Wakes everyone in one of a process's lists of waits.
@@ -157,12 +200,13 @@ impl Kernel {
 
     /// Ends a process now or, if it is the one being polled, when it suspends. False if it has ended.
     pub(crate) fn cancel(&self, pid: Pid) -> bool {
-        let Some(task) = self.agenda.borrow_mut().slot(pid).map(|slot| slot.task.take()) else {
+        let Some(task) = self.agenda.borrow_mut().slots.of(pid).map(|slot| slot.task.take()) else {
             return false;
         };
         let Some(task) = task else {
             self.doomed.set(true);
-            self.running.set(0);
+            self.running.set(Ticket::MAX);
+            self.interrupt();
             return true;
         };
         self.agenda.borrow_mut().file_staged(self);
@@ -172,19 +216,53 @@ impl Kernel {
         true
     }
 
+    /// Ends the process that has just been polled. Returns the agenda, which the executor needs next.
+    #[inline(always)]
+    pub(super) fn end_current(&self, task: Task, finished: bool) -> RefMut<'_, Agenda> {
+        let (mut agenda, index) = (self.agenda.borrow_mut(), self.current().index());
+        let Agenda { slots, extras, .. } = &mut *agenda;
+        let slot = &slots.all[index as usize];
+        if slot.alarm != 0
+            || slot.is_waking()
+            || self.staged.get().ticket != 0
+            || extras.get_mut(index as usize).and_then(Option::as_mut).is_some_and(|extra| !extra.retire())
+            || self.doomed.get()
+            || self.traced()
+        {
+            cold_path();
+            drop(agenda);
+            self.end_current_fully(task, finished);
+            return self.agenda.borrow_mut();
+        }
+        agenda.slots.vacate(index).check_in(task);
+        agenda
+    }
+
+    #[inline(never)]
+    fn end_current_fully(&self, task: Task, finished: bool) {
+        self.doomed.set(false);
+        self.take_staged();
+        self.may_stage.set(usize::MAX);
+        self.end(self.current(), task, finished);
+        self.current.set(Pid::NONE);
+    }
+
     /// Removes the process first, so that it counts as ended for whatever its drops set off.
     #[inline(always)]
-    pub(super) fn end(&self, pid: Pid, task: Task, finished: bool) {
-        let _span = self.enter_span(pid);
+    fn end(&self, pid: Pid, task: Task, finished: bool) {
+        let (_span, kind) = (self.enter_span(pid), self.kind_of(pid));
         let mut agenda = self.agenda.borrow_mut();
-        let Slot { alarm, wake, kind, .. } = agenda.processes.remove(pid.index() as usize);
+        let slot = &agenda.slots.all[pid.index() as usize];
+        let events = usize::from(slot.alarm != 0) + usize::from(slot.is_waking());
+        let (spare, unfinished) = if finished { (Some(task), None) } else { (None, Some(task)) };
+        agenda.slots.vacate(pid.index()).task = spare;
         let extra = agenda.extras.get_mut(pid.index() as usize).and_then(Option::take);
-        if alarm != 0 || wake != 0 {
-            agenda.cancelled(usize::from(alarm != 0) + usize::from(wake != 0));
+        if events > 0 {
+            agenda.cancelled(events);
         }
         drop(agenda);
-        let outer = self.ending.replace(Some(kind));
-        drop(task);
+        let outer = self.ending.replace(kind);
+        drop(unfinished);
         if let Some(extra) = extra {
             self.end_extra(pid, extra);
         }
@@ -205,26 +283,21 @@ impl Kernel {
         [&mut extra.halts, &mut extra.interruptible, &mut extra.joiners].into_iter().for_each(List::clear);
         extra.interrupts.clear();
         (extra.permits, extra.span) = (0, None);
-        // Silk pools its entities: the next process in this slot reuses the allocations.
+        // The next process in this slot reuses the allocations.
         self.agenda.borrow_mut().extras[pid.index() as usize].get_or_insert(extra);
     }
 
     pub(super) fn drop_processes(&self, discard: fn(Task)) {
+        let mut found = true;
         // A drop may spawn, so go round until none is left.
-        loop {
-            let tasks: Vec<_> = self
-                .agenda
-                .borrow_mut()
-                .processes
-                .iter_mut()
-                .filter_map(|(_, slot)| slot.task.take())
-                .collect();
-            if tasks.is_empty() {
-                break;
+        while std::mem::take(&mut found) {
+            let count = self.agenda.borrow().slots.all.len();
+            for index in 0..count {
+                let task = self.agenda.borrow_mut().slots.all[index].task.take();
+                found |= task.map(discard).is_some();
             }
-            tasks.into_iter().for_each(discard);
         }
         let extras = std::mem::take(&mut self.agenda.borrow_mut().extras);
-        discard(Box::pin(async move { drop(extras) }));
+        discard(Box::pin(Held::Full(async move { drop(extras) })));
     }
 }

@@ -56,20 +56,20 @@ impl Kernel {
         let agenda = self.agenda.borrow();
         let activation: Arc<str> = "an activation".into();
         let extras = agenda.extras.iter().enumerate().filter_map(|(index, extra)| {
-            let slot = agenda.processes.get(index)?;
-            Some((Pid::new(index as u32, slot.serial), slot, extra.as_deref()?))
+            let (pid, kind) = agenda.slots.tenant(index as u32)?;
+            Some((pid, kind, extra.as_deref()?))
         });
         let waited_on = extras.filter(|(_, _, extra)| extra.halts.len() + extra.joiners.len() > 0);
-        for (pid, slot, extra) in waited_on.take(limit) {
+        for (pid, kind, extra) in waited_on.take(limit) {
             stalls
                 .waits
                 .extend(extra.halts.iter().map(|halt| halt.wait(activation.clone(), Need::Other, true)));
-            let end = || format!("the end of {} #{}", slot.kind.name, pid.number()).into();
+            let end = || format!("the end of {} #{}", kind.name, pid.number()).into();
             stalls
                 .waits
                 .extend(extra.joiners.iter().take(limit).map(|join| join.wait(end(), Need::End(pid), false)));
         }
-        stalls.waits.retain(|wait| agenda.processes.get(wait.process.index() as usize).is_some());
+        stalls.waits.retain(|wait| agenda.slots.tenant(wait.process.index()).is_some());
         stalls
     }
 
@@ -86,7 +86,7 @@ impl Kernel {
     pub(crate) fn without_events(&self, processes: impl Iterator<Item = Pid>) -> HashSet<Pid> {
         let mut agenda = self.agenda.borrow_mut();
         let mut idle: HashSet<_> = processes
-            .filter(|&pid| agenda.slot(pid).is_some_and(|slot| slot.alarm == 0 && slot.wake == 0))
+            .filter(|&pid| agenda.slots.of(pid).is_some_and(|slot| slot.alarm == 0 && !slot.is_waking()))
             .collect();
         if !idle.is_empty() {
             agenda.timers.iter().for_each(|(_, timer)| _ = idle.remove(&timer.process));

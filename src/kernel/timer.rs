@@ -1,10 +1,10 @@
 //! The timed half of every wait.
 
+use std::hint::cold_path;
 use std::task::{Context, Poll};
 
 use super::agenda::{Agenda, Sleeper, Target};
-use super::event_list::{Entry, EventList, Ticket};
-use super::processes::{Slot, Task};
+use super::event_list::{Entry, Ticket};
 use super::{Kernel, Rank, SimId, Site};
 
 /// `Timer::place` before the first poll, and for a deadline that never comes.
@@ -13,19 +13,6 @@ const UNARMED: u32 = u32::MAX;
 const DONE: u32 = u32::MAX - 1;
 /// Marks a `Timer::place` as the index of a `Sleeper` rather than of a process.
 const IN_TIMERS: u32 = 1 << 30;
-
-/// An alarm that is not yet on the event list.
-#[derive(Clone, Copy)]
-pub(super) struct Staged {
-    deadline: f64,
-    rank: Rank,
-    /// 0 if there is none.
-    ticket: Ticket,
-}
-
-impl Staged {
-    pub const NONE: Self = Self { deadline: 0.0, rank: Rank::DEFAULT, ticket: 0 };
-}
 
 /// A deadline that is put on the event list when first polled, and taken off when dropped.
 /// It has fired when its place no longer holds its ticket.
@@ -72,28 +59,29 @@ impl Timer {
     /// `armed` is called when the timer goes on the event list, if a subscriber may want to know.
     #[inline(always)]
     pub fn poll(&mut self, k: &Kernel, cx: &Context<'_>, rank: Rank, armed: fn(&Kernel, f64)) -> Poll<()> {
-        if self.place == UNARMED {
-            if cx.waker().data().addr() == k.may_stage.get()
-                && self.deadline > k.now()
-                && self.deadline < f64::INFINITY
-            {
-                (self.place, self.ticket) = (k.current().index(), k.ticket(rank));
-                k.staged.set(Staged { deadline: self.deadline, rank, ticket: self.ticket });
-                k.may_stage.set(usize::MAX);
-                if k.traced() {
-                    armed(k, self.deadline);
-                }
-                return Poll::Pending;
-            }
-        } else if self.ticket == k.running.get() {
+        if self.ticket == k.running.get() {
             self.place = DONE;
             return Poll::Ready(());
+        }
+        if self.place == UNARMED
+            && cx.waker().data().addr() == k.may_stage.get()
+            && self.deadline > k.now()
+            && self.deadline <= f64::MAX
+        {
+            (self.place, self.ticket) = (k.current().index(), k.ticket(rank));
+            k.staged.set(Entry::new(self.deadline, rank, self.ticket, Target::Alarm(self.place).pack()));
+            k.may_stage.set(usize::MAX);
+            if k.traced() {
+                cold_path();
+                armed(k, self.deadline);
+            }
+            return Poll::Pending;
         }
         self.poll_slowly(k, cx, rank, armed)
     }
 
     /// Everything but a process's own alarm being set, or ringing. Whoever polls is the one to wake.
-    #[inline(never)]
+    #[cold]
     fn poll_slowly(&mut self, k: &Kernel, cx: &Context<'_>, rank: Rank, armed: fn(&Kernel, f64)) -> Poll<()> {
         if self.place == UNARMED && k.traced() {
             armed(k, self.deadline);
@@ -124,7 +112,7 @@ impl Timer {
     fn arm(&mut self, k: &Kernel, agenda: &mut Agenda, cx: &Context<'_>, rank: Rank) {
         let index = agenda.timers.insert(Sleeper::new(k, cx, self.ticket)) as u32;
         let entry = Entry::new(self.deadline, rank, self.ticket, Target::Timer(index).pack());
-        agenda.list.push(k.now(), entry, k.next_link());
+        agenda.push(k, entry);
         self.place = index | IN_TIMERS;
     }
 
@@ -147,32 +135,18 @@ impl Drop for Timer {
 }
 
 impl Agenda {
-    /// Puts the current process's future back, and its alarm on the event list.
-    #[inline(always)]
-    pub fn check_in(&mut self, k: &Kernel, task: Task) {
-        let slot = &mut self.processes[k.current().index() as usize];
-        // The place is empty: forgetting its content spares the code to drop it.
-        std::mem::forget(slot.task.replace(task));
-        file(&mut self.list, slot, k);
-    }
-
-    /// True only if the staged alarm is the very next event, and is due by `limit`.
-    #[inline(always)]
-    pub fn staged_is_next(&self, k: &Kernel, limit: f64) -> bool {
-        let Staged { deadline, ticket, .. } = k.staged.get();
-        ticket != 0 && self.list.starts_after(deadline) && deadline <= limit
-    }
-
+    /// Puts the current process's alarm on the event list, if it is staged.
     pub fn file_staged(&mut self, k: &Kernel) {
-        if k.staged.get().ticket != 0 {
-            file(&mut self.list, &mut self.processes[k.current().index() as usize], k);
+        if let Some(alarm) = k.take_staged() {
+            self.slots.all[k.current().index() as usize].alarm = alarm.ticket;
+            self.list.push_future(k.now(), alarm);
         }
     }
 
     #[inline(always)]
     fn holds(&self, place: u32, ticket: Ticket) -> bool {
         if place & IN_TIMERS == 0 {
-            self.processes.get(place as usize).is_some_and(|slot| slot.alarm == ticket)
+            self.slots.at(place).is_some_and(|slot| slot.alarm == ticket)
         } else {
             self.timers.get((place ^ IN_TIMERS) as usize).is_some_and(|timer| timer.ticket == ticket)
         }
@@ -181,7 +155,7 @@ impl Agenda {
     fn disarm(&mut self, k: &Kernel, place: u32, ticket: Ticket) {
         if self.holds(place, ticket) {
             if place & IN_TIMERS == 0 {
-                self.processes[place as usize].alarm = 0;
+                self.slots.all[place as usize].alarm = 0;
                 if place == k.current().index() {
                     k.may_stage.set(k.own_waker.get());
                 }
@@ -193,34 +167,17 @@ impl Agenda {
     }
 }
 
-#[inline(always)]
-fn file(list: &mut EventList, slot: &mut Slot, k: &Kernel) {
-    let Staged { deadline, rank, ticket } = k.staged.get();
-    if ticket != 0 {
-        k.staged.set(Staged { deadline, rank, ticket: 0 });
-        slot.alarm = ticket;
-        list.push_future(
-            k.now(),
-            Entry::new(deadline, rank, ticket, Target::Alarm(k.current().index()).pack()),
-        );
-    }
-}
-
 impl Kernel {
-    /// Makes the staged alarm the running event, without a trip through the list.
     #[inline(always)]
-    pub(super) fn ring_staged(&self) {
+    pub(super) fn take_staged(&self) -> Option<Entry> {
         let staged = self.staged.get();
-        self.staged.set(Staged { ticket: 0, ..staged });
-        self.may_stage.set(self.own_waker.get());
-        self.now.set(staged.deadline);
-        self.running.set(staged.ticket);
-        self.chain.set(0);
+        self.staged.set(staged.void());
+        (staged.ticket != 0).then_some(staged)
     }
 
     fn disarm(&self, place: u32, ticket: Ticket) {
         if self.staged.get().ticket == ticket {
-            self.staged.set(Staged::NONE);
+            self.take_staged();
             self.may_stage.set(self.own_waker.get());
         } else {
             self.agenda.borrow_mut().disarm(self, place, ticket);

@@ -20,7 +20,8 @@ impl Kernel {
     /// The first `count` events, in the order in which they would run.
     pub(crate) fn upcoming(&self, count: usize) -> Vec<Upcoming> {
         let agenda = self.agenda.borrow();
-        let mut entries: Vec<_> = agenda.list.entries().filter(|entry| agenda.is_live(entry)).collect();
+        let mut entries: Vec<_> =
+            agenda.list.entries(self.now()).filter(|entry| agenda.is_live(entry)).collect();
         if count < entries.len() {
             entries.select_nth_unstable(count);
             entries.truncate(count);
@@ -29,9 +30,9 @@ impl Kernel {
         let describe = |entry: &Entry| {
             let priority = entry.rank().priority();
             let process = |index: u32| {
-                let slot = agenda.processes.get(index as usize);
+                let tenant = agenda.slots.tenant(index);
                 let owner =
-                    slot.map_or("a wait".into(), |slot| format!("{} #{}", slot.kind.name, slot.serial));
+                    tenant.map_or("a wait".into(), |(pid, kind)| format!("{} #{}", kind.name, pid.number()));
                 (owner, if priority.is_some() { "resumes" } else { "gives up waiting" }.into())
             };
             let (owner, what) = match Target::unpack(entry.target()) {

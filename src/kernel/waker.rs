@@ -80,16 +80,23 @@ impl ProcessWaker {
         Self { signal, waker }
     }
 
-    #[inline]
-    pub fn lend(&self, pid: Pid) -> &Waker {
-        self.signal.process.store(pid.0, Ordering::Relaxed);
-        &self.waker
+    pub fn context(&self) -> Context<'_> {
+        Context::from_waker(&self.waker)
     }
 
-    /// If a clone is still about, it must go on waking the process that it was lent to.
-    #[inline]
-    pub fn take_back(&mut self, k: &Kernel) {
-        if Arc::strong_count(&self.signal) > 2 {
+    #[inline(always)]
+    pub fn lend(&self, pid: Pid) {
+        self.signal.process.store(pid.0, Ordering::Relaxed);
+    }
+
+    /// Whether a clone is still about, which must go on waking the process that it was lent to.
+    #[inline(always)]
+    pub fn is_kept(&self) -> bool {
+        Arc::strong_count(&self.signal) > 2
+    }
+
+    pub fn renew_if_kept(&mut self, k: &Kernel) {
+        if self.is_kept() {
             *self = Self::new(k);
         }
     }
@@ -104,7 +111,12 @@ impl Kernel {
 
     #[inline]
     pub(crate) fn wakee(&self, cx: &Context<'_>) -> Wakee {
-        if self.is_own(cx) { Wakee::Process(self.current.get()) } else { Wakee::Foreign(cx.waker().clone()) }
+        if self.is_own(cx) {
+            Wakee::Process(self.current.get())
+        } else {
+            std::hint::cold_path();
+            Wakee::Foreign(cx.waker().clone())
+        }
     }
 
     #[inline]
@@ -113,15 +125,15 @@ impl Kernel {
     }
 
     /// Schedules a wake-up, as an event of its own at this instant.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn wake(&self, wakee: &Wakee) {
         match wakee {
             Wakee::Process(pid) => self.wake_process(*pid),
-            Wakee::Foreign(waker) => waker.wake_by_ref(),
+            Wakee::Foreign(waker) => super::out_of_line(|| waker.wake_by_ref()),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn wake_process(&self, pid: Pid) {
         self.agenda.borrow_mut().wake(self, pid);
     }

@@ -65,6 +65,12 @@ impl Property {
     }
 }
 
+/// The length of a line as a level. A signed number converts faster.
+#[inline(always)]
+pub(crate) fn level_of(length: usize) -> f64 {
+    length as i64 as f64
+}
+
 /// A number that holds between changes, with time-weighted statistics.
 pub(crate) struct Level {
     statistics: TimeWeighted,

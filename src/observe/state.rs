@@ -110,7 +110,9 @@ impl<T: Clone + PartialEq + Debug + 'static> State<T> {
         self.0.with(
             #[inline(always)]
             |k, state| {
-                if *state.value(k, site) != value {
+                if let (Some(level), Record::Number(record)) = (number(&value), &state.record) {
+                    state.set_number(k, record, value, level, site);
+                } else if *state.value(k, site) != value {
                     state.update(k, |old| *old = value, site);
                 }
             },
@@ -170,6 +172,23 @@ impl<T: Clone + PartialEq + Debug + 'static> Variable<T> {
         }
         k.settle();
         result
+    }
+
+    /// [`update`](Self::update) for a number, where no code of the user's runs.
+    #[inline(always)]
+    fn set_number(&self, k: &Kernel, record: &Level, new: T, level: f64, site: Site) {
+        let Ok(mut value) = self.value.try_borrow_mut() else { self.in_use(k, site) };
+        if *value == new {
+            return;
+        }
+        *value = new;
+        drop(value);
+        if level.is_nan() {
+            return self.not_a_number(k, site);
+        }
+        record.set_as(k, &self.header, level, Self::seen_as);
+        k.changed(self);
+        k.settle();
     }
 
     fn seen_as(level: f64) -> Value {

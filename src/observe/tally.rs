@@ -46,7 +46,7 @@ impl Tally {
     }
 
     /// Adds an observation. NaN or an infinity is a modelling mistake.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     pub fn record(self, value: f64) {
         let site = Location::caller();

@@ -17,6 +17,7 @@ macro_rules! lists {
         pub(super) struct $name;
 
         impl Which for $name {
+            #[inline(always)]
             fn list(extra: &mut Extra) -> &mut List<Waiter> {
                 &mut extra.$field
             }
@@ -55,7 +56,7 @@ impl<L: Which> Enlisted<L> {
     }
 
     /// Completes with what `take` finds, or else joins the list. `None` if the list's process has ended.
-    #[inline]
+    #[inline(always)]
     pub fn poll<R>(
         &mut self,
         k: &Kernel,
@@ -65,17 +66,21 @@ impl<L: Which> Enlisted<L> {
         if self.done || (self.is_new() && !k.begin_wait(self.site)) {
             return Some(Poll::Pending);
         }
-        k.extra(self.process.pid, |extra| match take(extra) {
-            Some(found) => {
-                self.node.take().map(|node| L::list(extra).remove(node));
-                self.done = true;
-                Poll::Ready(found)
-            }
-            None => {
-                L::list(extra).put(&mut self.node, k.waiter(cx, self.site));
-                Poll::Pending
-            }
-        })
+        k.extra(
+            self.process.pid,
+            #[inline(always)]
+            |extra| match take(extra) {
+                Some(found) => {
+                    self.node.take().map(|node| L::list(extra).remove(node));
+                    self.done = true;
+                    Poll::Ready(found)
+                }
+                None => {
+                    L::list(extra).put(&mut self.node, k.waiter(cx, self.site));
+                    Poll::Pending
+                }
+            },
+        )
     }
 
     /// Leaves the list for good.

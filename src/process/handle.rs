@@ -60,13 +60,14 @@ impl Process {
     #[track_caller]
     pub fn activate(self) -> bool {
         self.with(|k| {
-            let Some(()) = k.extra(self.pid, |extra| extra.permits += 1) else { return false };
-            if k.traced() {
-                let (by, _span) = (k.current().number(), k.enter_span(self.pid));
-                lifecycle!(k, "activated", by);
+            let is_alive = k.activate(self.pid);
+            if k.traced() && is_alive {
+                kernel::out_of_line(|| {
+                    let (by, _span) = (k.current().number(), k.enter_span(self.pid));
+                    lifecycle!(k, "activated", by);
+                });
             }
-            k.wake_all(self.pid, |extra| &extra.halts);
-            true
+            is_alive
         })
     }
 

@@ -38,7 +38,7 @@ fn start_at(
     site: Site,
     process: impl Future<Output = ()> + 'static,
 ) -> Process {
-    Process::new(k, k.spawn(k.kind(name, site), time, Box::pin(process)))
+    Process::new(k, k.spawn(&k.kind(name, site), time, || process))
 }
 
 /// Something that acts by itself, written as a type with its life story in [`process`](Self::process).
@@ -112,26 +112,24 @@ where
     #[cfg(feature = "data")]
     let rows = kernel::with(|k| k.extension::<crate::random::Rows>());
     spawn(&format!("{name} arrivals"), async move {
-        while let Some(gap) = kernel::with(|k| next_gap(k, gaps, site)) {
-            gap.await;
-            // Allocating first lets the future be built in place.
-            let entity = Box::into_pin(Box::write(Box::new_uninit(), make()));
-            kernel::with(|k| {
-                let _entity = k.spawn(kind.clone(), k.now(), entity);
-                #[cfg(feature = "data")]
-                rows.hand_over(k, _entity);
-            });
+        while let Some(time) = kernel::with(|k| next_time(k, gaps, site)) {
+            Delay(kernel::with(|k| Timer::at(k, time))).await;
+            kernel::with(
+                #[inline(always)]
+                |k| {
+                    let _entity = k.spawn(&kind, k.now(), &mut make);
+                    #[cfg(feature = "data")]
+                    rows.hand_over(k, _entity);
+                },
+            );
         }
     })
 }
 
 #[inline(always)]
-fn next_gap(k: &Kernel, gaps: Variate, site: Site) -> Option<Delay> {
+fn next_time(k: &Kernel, gaps: Variate, site: Site) -> Option<f64> {
     let time = gaps.next_arrival(k.now())?;
-    if time > k.now() {
-        return Some(Delay(Timer::at(k, time)));
-    }
-    Some(Delay(Timer::at(k, no_gap(k, gaps, time, site))))
+    Some(if time > k.now() { time } else { no_gap(k, gaps, time, site) })
 }
 
 #[cold]

@@ -43,21 +43,25 @@ impl<T: Withdraw> Pending<T> {
     /// Runs `step` with the request, which the first poll has yet to file.
     #[inline(always)]
     pub fn poll<R>(&mut self, step: impl FnOnce(&Kernel, &T, Option<u32>) -> Step<R>) -> Poll<R> {
-        self.object.with_at(self.site, |k, object| {
-            let request = match self.request {
-                DONE => return Poll::Pending,
-                NEW if !k.begin_wait(self.site) => return Poll::Pending,
-                NEW => None,
-                request => Some(request),
-            };
-            let (request, poll) = match step(k, object, request) {
-                Step::Wait(request) => (request, Poll::Pending),
-                Step::Done(result) => (DONE, Poll::Ready(result)),
-            };
-            self.request = request;
-            k.settle();
-            poll
-        })
+        self.object.with_at(
+            self.site,
+            #[inline(always)]
+            |k, object| {
+                let request = match self.request {
+                    DONE => return Poll::Pending,
+                    NEW if !k.begin_wait(self.site) => return Poll::Pending,
+                    NEW => None,
+                    request => Some(request),
+                };
+                let (request, poll) = match step(k, object, request) {
+                    Step::Wait(request) => (request, Poll::Pending),
+                    Step::Done(result) => (DONE, Poll::Ready(result)),
+                };
+                self.request = request;
+                k.settle();
+                poll
+            },
+        )
     }
 }
 
@@ -65,15 +69,19 @@ impl<T: Withdraw> Drop for Pending<T> {
     #[inline]
     fn drop(&mut self) {
         if self.request < DONE {
-            let (object, request) = (self.object, self.request);
-            self.simulation.clean_up(move |_| {
-                object.with(|k, object| {
-                    object.withdraw(k, request);
-                    k.settle();
-                });
-            });
+            withdraw(self.simulation, self.object, self.request);
         }
     }
+}
+
+#[inline(never)]
+fn withdraw<T: Withdraw>(simulation: SimId, object: Key<T>, request: u32) {
+    simulation.clean_up(move |_| {
+        object.with(|k, object| {
+            object.withdraw(k, request);
+            k.settle();
+        });
+    });
 }
 
 impl<T: Withdraw> std::fmt::Debug for Pending<T> {

@@ -8,7 +8,7 @@ mod waits;
 use std::cmp::Reverse;
 use std::panic::Location;
 
-use crate::kernel::{self, Kernel, Key, Node, Pid, Priority, RawKey, handle_traits};
+use crate::kernel::{self, Kernel, Key, Node, Priority, RawKey, handle_traits};
 use line::Line;
 use order::ByKey;
 use serving::Wants;
@@ -132,7 +132,7 @@ impl<T: 'static> Queue<T> {
     #[track_caller]
     fn change<R>(self, change: impl FnOnce(&Kernel, &Line<T>) -> R) -> R {
         self.0.with(|k, line| {
-            let result = change(k, line);
+            let result = change(k, line.listed(k));
             k.settle();
             result
         })
@@ -146,10 +146,13 @@ impl<T: 'static> Queue<T> {
     #[track_caller]
     pub fn push(self, item: T) {
         let site = Location::caller();
-        self.change(|k, line| {
-            line.need_room(k, site);
-            line.add(k, item, Pid::NONE, site);
-        });
+        self.0.with(
+            #[inline(always)]
+            |k, line| {
+                line.push(k, item, site);
+                k.settle();
+            },
+        );
     }
 
     /// [`push`](Self::push), unless the queue is full.
@@ -171,7 +174,15 @@ impl<T: 'static> Queue<T> {
     #[track_caller]
     pub fn pop(self) -> Option<T> {
         // A `pop` that finds nothing is a read, on which a condition may depend.
-        self.change(|k, line| Some(line.take(k, line.first()?))).or_else(|| self.0.read(|_, _| None))
+        let first = self.0.with(
+            #[inline(always)]
+            |k, line| {
+                let first = line.pop(k);
+                k.settle();
+                first
+            },
+        );
+        first.or_else(|| self.0.read(|_, _| None))
     }
 
     /// Waits for room, and hands `item` over. [`Put::into_item`] takes it back from a wait that was given up.
@@ -236,7 +247,7 @@ impl<T: 'static> Queue<T> {
     /// The place of the first item that `suits`.
     #[track_caller]
     pub fn find(self, mut suits: impl FnMut(&T) -> bool) -> Option<Place> {
-        self.0.read(|_, line| line.find(|_, item| suits(item)))
+        self.0.read(|k, line| line.listed(k).find(|_, item| suits(item)))
     }
 
     /// Copies of the items, in order.
@@ -267,7 +278,7 @@ impl<T: 'static> Queue<T> {
             ahead += usize::from(other != place);
             other == place
         };
-        self.0.read(|_, line| line.find(is_it)).map(|_| ahead)
+        self.0.read(|k, line| line.listed(k).find(is_it)).map(|_| ahead)
     }
 
     /// Looks at an item.
@@ -308,7 +319,7 @@ impl<T: 'static> Queue<T> {
         }
         self.change(|k, line| {
             let entry = line.remove(k, line.node(place)?);
-            Some(other.0.with(|k, other| other.add(k, entry.item, entry.owner, site)))
+            Some(other.0.with(|k, other| other.listed(k).add(k, entry.item, entry.owner, site)))
         })
     }
 }

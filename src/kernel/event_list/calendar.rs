@@ -5,17 +5,18 @@
 //! from the horizon's. When the array runs out, the earliest bucket is sorted into it or, if large,
 //! split by its next digit. An entry is thus moved at most once a digit, whatever the pattern of times.
 
+use std::hint::cold_path;
+
 use super::Entry;
+use super::bucket::Bucket;
 
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = u64::BITS.div_ceil(DIGIT_BITS) as usize;
 /// The largest bucket that is sorted rather than split.
-const SORT_AT_MOST: usize = 24;
+const SORT_AT_MOST: usize = 48;
 /// The length at which the array hands its entries to the wheel.
-const SPILL_AT: usize = 40;
-/// Emptied buckets keep their memory up to this many entries.
-const KEEP_AT_MOST: usize = 512;
+const SPILL_AT: usize = 64;
 
 pub(super) struct Calendar {
     /// Entries up to the horizon, the earliest last.
@@ -24,9 +25,40 @@ pub(super) struct Calendar {
     /// How far the horizon can come down without moving an entry that is in the wheel.
     lowest_horizon: u64,
     /// `LEVELS` rows of `DIGITS` buckets; not allocated until needed.
-    buckets: Vec<Vec<Entry>>,
+    buckets: Vec<Bucket>,
+    /// The number of entries in them.
+    far: usize,
     /// For each level, a bit for each bucket in use.
     in_use: [u64; LEVELS],
+}
+
+/// Word by word: a wider read of words that were just written apart stalls the processor.
+#[inline(always)]
+fn copy(entry: &Entry) -> Entry {
+    Entry { time: entry.time, rank_and_target: entry.rank_and_target, ticket: entry.ticket }
+}
+
+/// Puts `entry` in its place among `entries`, over the last of them.
+#[inline(always)]
+fn sink(mut entries: &mut [Entry], entry: Entry) {
+    loop {
+        let (hole, others) = entries.split_last_mut().expect("there is a last entry");
+        match others.last() {
+            Some(other)
+                if other.time < entry.time || (other.time == entry.time && precedes(other, entry)) =>
+            {
+                *hole = *other;
+            }
+            _ => return *hole = entry,
+        }
+        entries = others;
+    }
+}
+
+#[inline(always)]
+fn precedes(tied: &Entry, other: Entry) -> bool {
+    cold_path();
+    *tied < other
 }
 
 impl Calendar {
@@ -36,8 +68,13 @@ impl Calendar {
             horizon: u64::MAX,
             lowest_horizon: 0,
             buckets: Vec::new(),
+            far: 0,
             in_use: [0; LEVELS],
         }
+    }
+
+    pub fn len(&self) -> usize {
+        self.near.len() + self.far
     }
 
     #[inline(always)]
@@ -53,16 +90,24 @@ impl Calendar {
 
     #[inline(always)]
     fn push_near(&mut self, entry: Entry) {
-        self.near.push(Entry { time: 0, rank_and_target: 0, ticket: 0 });
-        let Some((mut hole, earlier)) = self.near.split_last_mut() else { return };
-        for other in earlier.iter_mut().rev() {
-            if entry < *other {
-                break;
-            }
-            *hole = *other;
-            hole = other;
+        self.near.push(entry);
+        sink(&mut self.near, entry);
+    }
+
+    #[inline(always)]
+    pub fn first(&self) -> Option<&Entry> {
+        self.near.last()
+    }
+
+    /// Takes out the first entry and adds a later one, if both belong in a short array.
+    #[inline(always)]
+    pub fn exchange(&mut self, entry: Entry) -> Option<Entry> {
+        let first = copy(self.near.last()?);
+        if entry.time > self.horizon || self.near.len() > SPILL_AT || entry.time == first.time {
+            return None;
         }
-        *hole = entry;
+        sink(&mut self.near, entry);
+        Some(first)
     }
 
     #[inline(always)]
@@ -70,6 +115,7 @@ impl Calendar {
         let level = (entry.time ^ self.horizon).ilog2() / DIGIT_BITS;
         let digit = (entry.time >> (level * DIGIT_BITS)) as usize % DIGITS;
         self.in_use[level as usize] |= 1 << digit;
+        self.far += 1;
         self.buckets[level as usize * DIGITS + digit].push(entry);
     }
 
@@ -77,7 +123,7 @@ impl Calendar {
     #[cold]
     fn spill_and_push(&mut self, now: u64, time: u64, rank_and_target: u64, ticket: u64) {
         let entry = Entry { time, rank_and_target, ticket };
-        self.buckets.resize_with(LEVELS * DIGITS, Vec::new);
+        self.buckets.resize_with(LEVELS * DIGITS, Bucket::default);
         self.horizon = now.max(self.lowest_horizon);
         self.lowest_horizon = self.horizon;
         let mut near = std::mem::take(&mut self.near);
@@ -90,22 +136,21 @@ impl Calendar {
     }
 
     #[inline(always)]
-    pub fn pop(&mut self, limit: u64) -> Option<Entry> {
+    pub fn pop(&mut self, limit: u64, foresee: impl FnOnce(&[Entry])) -> Option<Entry> {
         if self.near.is_empty() {
+            cold_path();
             self.refill(limit);
+            foresee(&self.near);
         }
-        self.near.pop_if(|first| first.time <= limit)
-    }
-
-    #[inline(always)]
-    pub fn starts_after(&self, time: u64) -> bool {
-        self.near.last().is_some_and(|first| time < first.time)
+        let first = copy(self.near.last().filter(|first| first.time <= limit)?);
+        self.near.pop();
+        Some(first)
     }
 
     /// Whether an entry precedes `other`, an entry of the present. The wheel holds none such.
     #[inline(always)]
     pub fn starts_before(&self, other: Entry) -> bool {
-        self.near.last().is_some_and(|first| *first < other)
+        self.near.last().is_some_and(|first| first.time <= other.time && precedes(first, other))
     }
 
     /// Moves the horizon on until the array has entries, but opens no bucket that starts after `limit`:
@@ -124,18 +169,16 @@ impl Calendar {
             }
             self.in_use[level] &= self.in_use[level] - 1;
             let index = level * DIGITS + digit as usize;
+            self.far -= self.buckets[index].len();
             if self.buckets[index].len() <= SORT_AT_MOST {
-                std::mem::swap(&mut self.near, &mut self.buckets[index]);
+                self.buckets[index].exchange(&mut self.near);
                 (self.lowest_horizon, self.horizon) = (start, start | ((1 << shift) - 1));
             } else {
                 self.split(index, limit);
             }
-            if self.buckets[index].capacity() > KEEP_AT_MOST {
-                self.buckets[index] = Vec::new();
-            }
         }
         self.near.sort_unstable_by(|a, b| b.cmp(a));
-        if self.in_use == [0; LEVELS] {
+        if self.far == 0 {
             (self.horizon, self.lowest_horizon) = (u64::MAX, 0);
         }
     }
@@ -144,19 +187,20 @@ impl Calendar {
         let mut bucket = std::mem::take(&mut self.buckets[index]);
         self.horizon = bucket.iter().fold(limit, |earliest, entry| earliest.min(entry.time));
         self.lowest_horizon = self.horizon;
-        for entry in bucket.drain(..) {
-            if entry.time == self.horizon { self.near.push(entry) } else { self.push_far(entry) }
-        }
+        bucket.drain(
+            |entry| if entry.time == self.horizon { self.near.push(entry) } else { self.push_far(entry) },
+        );
         self.buckets[index] = bucket;
     }
 
     #[cfg(feature = "cli")]
     pub fn entries(&self) -> impl Iterator<Item = Entry> {
-        self.near.iter().chain(self.buckets.iter().flatten()).copied()
+        self.near.iter().chain(self.buckets.iter().flat_map(Bucket::iter)).copied()
     }
 
     pub fn retain(&mut self, keep: impl Fn(&Entry) -> bool) {
         self.near.retain(&keep);
+        self.far = 0;
         for (level, in_use) in self.in_use.iter_mut().enumerate() {
             let mut left = *in_use;
             while left != 0 {
@@ -164,9 +208,9 @@ impl Calendar {
                 left &= left - 1;
                 let bucket = &mut self.buckets[level * DIGITS + digit];
                 bucket.retain(&keep);
-                if bucket.is_empty() {
+                self.far += bucket.len();
+                if bucket.len() == 0 {
                     *in_use &= !(1 << digit);
-                    bucket.shrink_to(KEEP_AT_MOST);
                 }
             }
         }

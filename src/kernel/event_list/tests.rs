@@ -45,7 +45,7 @@ fn step() -> impl Strategy<Value = Step> {
         1 => Just(Rank::LATE),
         2 => priority.prop_map(|level| Rank::of(Priority::from(level))),
     ];
-    let count = || prop_oneof![1..4usize, 1..200usize];
+    let count = || prop_oneof![20 => 1..4usize, 20 => 1..200usize, 1 => 1000..3000usize];
     prop_oneof![
         5 => (span(), span(), count(), rank)
             .prop_map(|(delay, spacing, count, rank)| Step::Push { delay, spacing, count, rank }),
@@ -77,7 +77,7 @@ impl Pair {
         for key in doomed {
             self.live.remove(&self.reference.remove(&key).unwrap());
             self.list.cancelled(1, |entry| self.live.contains(&entry.ticket));
-            assert!(self.list.dead <= self.list.live + 32, "cancelled events are not kept");
+            assert!(self.list.dead <= self.list.len() + super::TOLERATED, "cancelled events are not kept");
         }
     }
 
@@ -85,9 +85,9 @@ impl Pair {
         let first = self.reference.first_entry().filter(|first| first.key().0 <= limit.to_bits());
         let expected = first.map(|first| (f64::from_bits(first.key().0), first.remove()));
         let got = loop {
-            match self.list.pop(limit) {
-                Some((entry, _)) if self.live.remove(&entry.ticket) => {
-                    self.list.ran();
+            let present = self.list.pop_present::<true>(self.now).map(|(entry, _)| entry);
+            match present.or_else(|| self.list.pop_future(limit, |_| ())) {
+                Some(entry) if self.live.remove(&entry.ticket) => {
                     self.now = entry.time();
                     break Some((entry.time(), entry.ticket));
                 }

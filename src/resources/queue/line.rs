@@ -1,12 +1,13 @@
 //! A queue's entries and statistics.
 
 use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 
 use super::Place;
 use super::order::Order;
 use super::serving::Requests;
-use crate::kernel::{Body, Header, Kernel, List, Metrics, Node, Pid, Site, Stalls, lifecycle};
-use crate::observe::{Level, Samples};
+use crate::kernel::{Body, Header, Kernel, List, Metrics, Node, Pid, Site, Stalls, lifecycle, out_of_line};
+use crate::observe::{Level, Samples, level_of};
 
 pub(super) struct Entry<T> {
     pub item: T,
@@ -20,8 +21,12 @@ pub(super) struct Entry<T> {
 
 pub(super) struct Line<T> {
     pub header: Header,
+    /// Items with the time at which they came, for as long as the queue has seen only `push` and `pop`.
+    /// Anything else [lists](Self::listed) them in `entries` for good.
+    pile: RefCell<VecDeque<(T, f64)>>,
+    is_listed: Cell<bool>,
     pub entries: RefCell<List<Entry<T>>>,
-    /// The length of `entries`, which can be read while one of them is being updated.
+    /// The number of entries, which can be read while one of them is being updated.
     count: Cell<usize>,
     /// The number of entries that are promised to a getter.
     pub promised: Cell<usize>,
@@ -43,6 +48,8 @@ impl<T: 'static> Line<T> {
         k.take_properties(&header.path, &["length", "wait"], site);
         Self {
             header,
+            pile: RefCell::default(),
+            is_listed: Cell::new(false),
             entries: RefCell::default(),
             count: Cell::new(0),
             promised: Cell::new(0),
@@ -55,6 +62,65 @@ impl<T: 'static> Line<T> {
             length: Level::new("length", k.now(), 0.0),
             wait: Samples::new("wait"),
         }
+    }
+
+    /// The line with every item in `entries`.
+    #[inline(always)]
+    pub fn listed(&self, k: &Kernel) -> &Self {
+        if !self.is_listed.replace(true) {
+            out_of_line(|| {
+                for (item, since) in self.pile.take() {
+                    let (serial, owner) = (k.seniority(), Pid::NONE);
+                    self.entries.borrow_mut().push(Entry { item, since, serial, owner, promised_to: None });
+                }
+            });
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn push(&self, k: &Kernel, item: T, site: Site) {
+        if self.is_listed.get() {
+            return self.push_listed(k, item, site);
+        }
+        self.pile.borrow_mut().push_back((item, k.now()));
+        lifecycle!(k, "put", queue = &*self.header.path);
+        self.recount(k, self.count.get() + 1);
+    }
+
+    #[inline(never)]
+    fn push_listed(&self, k: &Kernel, item: T, site: Site) {
+        self.need_room(k, site);
+        self.add(k, item, Pid::NONE, site);
+    }
+
+    #[inline(always)]
+    pub fn pop(&self, k: &Kernel) -> Option<T> {
+        if self.is_listed.get() {
+            return self.pop_listed(k);
+        }
+        let (item, since) = self.pile.borrow_mut().pop_front()?;
+        self.recount(k, self.count.get() - 1);
+        self.note_served(k, since);
+        Some(item)
+    }
+
+    #[inline(never)]
+    fn pop_listed(&self, k: &Kernel) -> Option<T> {
+        Some(self.take(k, self.first()?))
+    }
+
+    #[inline(always)]
+    fn recount(&self, k: &Kernel, count: usize) {
+        self.count.set(count);
+        self.length.set(k, &self.header, level_of(count));
+        k.changed(self);
+    }
+
+    #[inline(always)]
+    fn note_served(&self, k: &Kernel, since: f64) {
+        lifecycle!(k, "took", queue = &*self.header.path);
+        self.wait.record(k, &self.header, k.now() - since);
     }
 
     pub fn set_capacity(&self, k: &Kernel, capacity: usize) {
@@ -89,9 +155,7 @@ impl<T: 'static> Line<T> {
         if self.special.get() && self.is_full() {
             let (path, capacity) = (&self.header.path, self.capacity.get());
             let remedy = "wait for room with `put`, or use `try_push` or `is_full`";
-            crate::kernel::out_of_line(|| {
-                k.mistake(site, format!("`{path}` is full, at {capacity}: {remedy}"))
-            });
+            out_of_line(|| k.mistake(site, format!("`{path}` is full, at {capacity}: {remedy}")));
         }
     }
 
@@ -192,8 +256,7 @@ impl<T: 'static> Line<T> {
     #[inline(always)]
     pub fn take(&self, k: &Kernel, node: Node) -> T {
         let entry = self.remove(k, node);
-        lifecycle!(k, "took", queue = &*self.header.path);
-        self.wait.record(k, &self.header, k.now() - entry.since);
+        self.note_served(k, entry.since);
         entry.item
     }
 
@@ -205,7 +268,14 @@ impl<T: 'static> Line<T> {
         let entry = self.entries.borrow_mut().remove(node);
         self.count.set(self.count.get() - 1);
         if entry.owner != Pid::NONE {
-            k.extra(entry.owner, |extra| extra.places.retain(|&place| place != (self.header.key(), node)));
+            k.extra(entry.owner, |extra| {
+                let place = extra.places.iter().position(|&place| place == (self.header.key(), node));
+                if place == extra.places.len().checked_sub(1) {
+                    extra.places.pop()
+                } else {
+                    place.map(|place| extra.places.remove(place))
+                }
+            });
             let _span = k.enter_span(entry.owner);
             lifecycle!(k, "dequeued", queue = &*self.header.path);
         }
@@ -225,13 +295,11 @@ impl<T: 'static> Line<T> {
     /// Serves whoever can be served now, and announces the change. `fresh` is an entry that is new or altered.
     #[inline(always)]
     pub fn changed(&self, k: &Kernel, fresh: Option<Node>) {
-        if self.special.get() {
-            self.serve(k, fresh);
-            self.length.update(k, &self.header, self.len());
-        } else {
-            // A line has under 2^32 entries, and so small a number converts faster.
-            self.length.set(k, &self.header, f64::from(self.count.get() as u32));
+        if !self.special.get() {
+            return self.recount(k, self.count.get());
         }
+        self.serve(k, fresh);
+        self.length.update(k, &self.header, self.len());
         k.changed(self);
     }
 }
@@ -276,8 +344,8 @@ impl<T: 'static> Body for Line<T> {
     }
 
     #[cfg(feature = "studio")]
-    fn sight(&self, _: &Kernel) -> crate::kernel::Sight {
-        let entries = self.entries.borrow();
+    fn sight(&self, k: &Kernel) -> crate::kernel::Sight {
+        let entries = self.listed(k).entries.borrow();
         let free = entries.iter().filter(|entry| entry.promised_to.is_none()).take(crate::kernel::IN_SIGHT);
         crate::kernel::Sight::Queue {
             length: self.len(),
@@ -293,6 +361,6 @@ impl<T: 'static> Body for Line<T> {
         self.count.set(0);
         self.promised.set(0);
         self.special.set(false);
-        drop((self.entries.take(), self.requests.take(), self.order.take()));
+        drop((self.pile.take(), self.entries.take(), self.requests.take(), self.order.take()));
     }
 }

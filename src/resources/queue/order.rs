@@ -31,14 +31,14 @@ impl<K: PartialOrd> PartialOrd for Key<K> {
     }
 }
 
-pub(super) struct ByKey<F, K> {
+pub(super) struct ByKey<F, K: PartialOrd + Clone> {
     key: F,
-    sorted: RefCell<Sorted<Key<K>, Node>>,
+    sorted: RefCell<Sorted<(Key<K>, Node)>>,
     /// Each entry's node in `sorted`, by its node in the queue.
     filed: RefCell<Vec<Option<Node>>>,
 }
 
-impl<F, K> ByKey<F, K> {
+impl<F, K: PartialOrd + Clone> ByKey<F, K> {
     pub fn new(key: F) -> Self {
         Self { key, sorted: RefCell::default(), filed: RefCell::default() }
     }
@@ -50,7 +50,7 @@ impl<T, F: Fn(&T, u64) -> K, K: PartialOrd + Clone> Order<T> for ByKey<F, K> {
         key.partial_cmp(&key).ok_or(())?;
         Order::<T>::forget(self, node);
         let (mut sorted, mut filed) = (self.sorted.borrow_mut(), self.filed.borrow_mut());
-        let own = sorted.insert(Key(key, serial), node);
+        let own = sorted.insert((Key(key, serial), node));
         if filed.len() <= node.index() {
             filed.resize(node.index() + 1, None);
         }

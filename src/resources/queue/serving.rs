@@ -40,7 +40,7 @@ impl Promised {
 
 pub(super) struct Requests<T> {
     all: Slab<Request<T>>,
-    getters: Sorted<u64, u32>,
+    getters: Sorted<(u64, u32)>,
     putters: List<u32>,
     /// Grows whenever an entry comes, is altered, or is no longer promised.
     supply: u64,
@@ -81,7 +81,7 @@ impl<T: 'static> Line<T> {
         let (id, seniority) = (requests.all.vacant_key() as u32, k.seniority());
         let node = Some(match wants {
             Wants::Room => requests.putters.push(id),
-            _ => requests.getters.insert(seniority, id),
+            _ => requests.getters.insert((seniority, id)),
         });
         requests.all.insert(Request {
             waiter,
@@ -173,7 +173,7 @@ impl<T: 'static> Line<T> {
             self.promised.set(self.promised.get() - 1);
         }
         self.first_free.set(None);
-        (request.node, request.looked_at) = (Some(requests.getters.insert(request.seniority, id)), None);
+        (request.node, request.looked_at) = (Some(requests.getters.insert((request.seniority, id))), None);
         // By two, so that nobody takes it for a single fresh entry.
         requests.supply += 2;
     }

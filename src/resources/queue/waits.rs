@@ -77,6 +77,7 @@ impl<T: 'static> Future for Put<T> {
         let Self { pending, item } = &mut *self;
         let site = pending.site;
         pending.poll(|k, line, request| {
+            let line = line.listed(k);
             let step = if request.is_none() && !line.is_full() {
                 Step::Done(Promised::default())
             } else {
@@ -109,6 +110,7 @@ impl<T: 'static> Future for Get<T> {
         let Self { pending, wants } = &mut *self;
         let site = pending.site;
         pending.poll(|k, line, request| {
+            let line = line.listed(k);
             if let (Some(Wants::Any(_)), Some(first), true) = (&wants, line.first(), line.has_no_getters()) {
                 return Step::Done(line.take(k, first));
             }
@@ -138,6 +140,7 @@ impl<T: 'static> Future for GetBatch<T> {
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Vec<T>> {
         let (site, count) = (self.pending.site, self.count);
         self.pending.poll(|k, line, request| {
+            let line = line.listed(k);
             if count == 0 {
                 return Step::Done(Vec::new());
             }

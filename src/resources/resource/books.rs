@@ -3,13 +3,11 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use slab::Slab;
-
 use super::Eviction;
 use super::joint::Joint;
 use super::units::{MOST_NUMBERED, Units};
 use crate::kernel::{Node, Pid, Priority, Site, Waiter, Wakee};
-use crate::resources::sorted::Sorted;
+use crate::resources::sorted::{Keyed, Sorted};
 
 /// What is asked for.
 #[derive(Clone, Copy, Debug)]
@@ -27,24 +25,14 @@ impl Default for Terms {
     }
 }
 
-/// A request's place in line: by priority, victims first, by key, and by arrival.
-type Turn = (Reverse<i64>, i64, i64);
-
-impl Terms {
-    #[inline(always)]
-    pub fn turn(self, is_victim: bool, arrival: i64) -> Turn {
-        (Reverse(2 * i64::from(i32::from(self.priority)) + i64::from(is_victim)), self.key, arrival)
-    }
-}
-
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Stage {
-    Waiting(Node),
+    Waiting,
     /// It has its units, but its wait has yet to be polled.
     Granted,
     Held,
     /// A claim that is back in line.
-    Evicted(Node),
+    Evicted,
     /// Out of line and without units: another resource has served its `seize_any`.
     Void,
 }
@@ -56,6 +44,9 @@ pub(super) struct Request {
     /// When it joined the line; once granted, how long it waited.
     pub time: f64,
     pub stage: Stage,
+    /// How it stands in line.
+    pub is_victim: bool,
+    pub is_newest_first: bool,
     pub unit: Option<u32>,
     pub more: Option<Box<More>>,
 }
@@ -90,7 +81,23 @@ pub(super) struct News {
     pub time: f64,
 }
 
+impl Keyed for Request {
+    type Key = (Reverse<i64>, i64, i64);
+
+    /// By priority, victims first, by key, and by arrival.
+    #[inline(always)]
+    fn key(&self) -> Self::Key {
+        let rank = 2 * i64::from(i32::from(self.terms.priority)) + i64::from(self.is_victim);
+        let arrival = if self.is_newest_first { -(self.seniority as i64) } else { self.seniority as i64 };
+        (Reverse(rank), self.terms.key, arrival)
+    }
+}
+
 impl Request {
+    pub fn has_units(&self) -> bool {
+        matches!(self.stage, Stage::Granted | Stage::Held)
+    }
+
     pub fn more(&mut self) -> &mut More {
         self.more.get_or_insert_default()
     }
@@ -113,10 +120,10 @@ pub(super) struct Books {
     pub in_use: usize,
     /// Broken units that are on shift.
     pub broken: usize,
-    pub requests: Slab<Request>,
-    pub line: Sorted<Turn, u32>,
+    /// It keeps every request and claim, and has those that wait in line.
+    pub line: Sorted<Request>,
     /// The next victim first. Kept only where claims can be evicted.
-    pub holders: Option<Sorted<(Priority, Reverse<u64>), u32>>,
+    pub holders: Option<Sorted<((Priority, Reverse<u64>), Node)>>,
     pub units: Units,
     /// It serves in order of arrival, and evicts nobody.
     pub is_plain: bool,
@@ -142,24 +149,31 @@ impl Books {
     }
 
     #[inline(always)]
-    pub fn request(&mut self, id: u32) -> &mut Request {
-        &mut self.requests[id as usize]
+    pub fn request(&mut self, id: Node) -> &mut Request {
+        &mut self.line.items()[id]
     }
 
     /// Puts a request in line. Victims and joint requests go by arrival even in a LIFO line:
     /// two joint requests in opposite orders would hold each other up for ever.
     #[inline(always)]
-    pub fn line_up(&mut self, id: u32, is_victim: bool) -> Node {
-        let request = &self.requests[id as usize];
-        let newest_first = self.lifo && !is_victim && request.joint().is_none();
-        let arrival = if newest_first { -(request.seniority as i64) } else { request.seniority as i64 };
-        self.line.insert(request.terms.turn(is_victim, arrival), id)
+    pub fn line_up(&mut self, id: Node, stage: Stage, is_victim: bool) {
+        let request = &mut self.line.items()[id];
+        request.is_newest_first = self.lifo && !is_victim && request.joint().is_none();
+        (request.stage, request.is_victim) = (stage, is_victim);
+        self.line.link(id);
+    }
+
+    /// Forgets a request that is out of line and has no units. Taking it apart spares copying it whole to drop it.
+    #[inline(always)]
+    pub fn discard(&mut self, id: Node) -> (Site, Option<Box<More>>) {
+        let Request { waiter: Waiter { site, wakee: _wakee, .. }, more, .. } = self.line.items().take(id);
+        (site, more)
     }
 
     /// Gives a request its units.
     #[inline(always)]
-    pub fn occupy(&mut self, id: u32) {
-        let request = &mut self.requests[id as usize];
+    pub fn occupy(&mut self, id: Node) {
+        let request = &mut self.line.items()[id];
         self.in_use += request.terms.units;
         request.unit = (self.peak <= MOST_NUMBERED).then(|| self.units.take());
         if request.terms.units > 1 || self.holders.is_some() {
@@ -168,8 +182,8 @@ impl Books {
     }
 
     #[inline(never)]
-    fn occupy_more(&mut self, id: u32) {
-        let request = &mut self.requests[id as usize];
+    fn occupy_more(&mut self, id: Node) {
+        let request = &mut self.line.items()[id];
         if request.unit.is_some() {
             let further = 1..request.terms.units;
             request.more().further_units.extend(further.map(|_| self.units.take()));
@@ -177,18 +191,18 @@ impl Books {
         self.list_holder(id);
     }
 
-    pub fn list_holder(&mut self, id: u32) {
+    pub fn list_holder(&mut self, id: Node) {
         if let Some(holders) = &mut self.holders {
-            let request = &mut self.requests[id as usize];
+            let request = &mut self.line.items()[id];
             request.more().among_holders =
-                Some(holders.insert((request.terms.priority, Reverse(request.seniority)), id));
+                Some(holders.insert(((request.terms.priority, Reverse(request.seniority)), id)));
         }
     }
 
     /// Takes a request's units back.
     #[inline(always)]
-    pub fn vacate(&mut self, id: u32) {
-        let request = &mut self.requests[id as usize];
+    pub fn vacate(&mut self, id: Node) {
+        let request = &mut self.line.items()[id];
         self.in_use -= request.terms.units;
         if let Some(unit) = request.unit.take() {
             self.units.give_back(unit);
@@ -202,16 +216,16 @@ impl Books {
     }
 
     pub fn has_joint_waiter(&self) -> bool {
-        self.line.iter().any(|&(_, id)| self.requests[id as usize].joint().is_some())
+        self.line.iter().any(|request| request.joint().is_some())
     }
 
-    pub fn holder_ids(&self) -> impl Iterator<Item = u32> {
+    pub fn holder_ids(&self) -> impl Iterator<Item = Node> {
         self.holders.iter().flat_map(|holders| holders.iter().map(|&(_, id)| id))
     }
 
     /// The claims to evict so that `needed` units come free, of those with a priority under `below`.
-    pub fn victims(&self, needed: usize, below: Option<Priority>) -> Option<Vec<u32>> {
-        let terms = |id: u32| self.requests[id as usize].terms;
+    pub fn victims(&self, needed: usize, below: Option<Priority>) -> Option<Vec<Node>> {
+        let terms = |id: Node| self.line[id].terms;
         let (mut victims, mut freed) = (Vec::new(), 0);
         for id in self.holder_ids().take_while(|&id| below.is_none_or(|below| terms(id).priority < below)) {
             victims.push(id);
@@ -234,20 +248,19 @@ impl Books {
         use crate::kernel::{IN_SIGHT, Sight, Unit};
         let idle = |unit| if self.units.is_broken(unit as u32) { Unit::Broken } else { Unit::Free };
         let mut units: Vec<_> = (0..self.capacity.min(IN_SIGHT)).map(idle).collect();
-        for (_, request) in &self.requests {
+        for (_, request) in self.line.all() {
             for unit in request.unit_numbers().map(|unit| unit as usize).filter(|&unit| unit < IN_SIGHT) {
                 units.resize(units.len().max(unit + 1), Unit::Free);
                 units[unit] = Unit::Held(request.waiter.process.number());
             }
         }
-        let process = |&(_, id): &(Turn, u32)| self.requests[id as usize].waiter.process.number();
-        let front = self.line.iter().take(IN_SIGHT).map(process).collect();
+        let front = self.line.iter().take(IN_SIGHT).map(|request| request.waiter.process.number()).collect();
         let (capacity, busy, waiting) = (self.capacity, self.in_use, self.line.len());
         Sight::Resource { capacity, busy, waiting, front, units, utilization }
     }
 
     pub fn any_work_is_due(&self, now: f64) -> bool {
-        let job = |id: u32| self.requests[id as usize].more.as_ref()?.job.as_ref();
+        let job = |id: Node| self.line[id].more.as_ref()?.job.as_ref();
         self.holder_ids().filter_map(job).any(|job| job.due == now)
     }
 }

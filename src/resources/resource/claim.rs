@@ -2,7 +2,7 @@
 
 use super::pool::Pool;
 use super::{Resource, TryWork, Work};
-use crate::kernel::{Kernel, Key, SimId, lifecycle};
+use crate::kernel::{Kernel, Key, Node, SimId, lifecycle};
 
 /// Units that have been seized. Dropping the claim releases them.
 ///
@@ -13,12 +13,12 @@ use crate::kernel::{Kernel, Key, SimId, lifecycle};
 pub struct Claim {
     pub(super) pool: Key<Pool>,
     pub(super) simulation: SimId,
-    pub(super) request: u32,
+    pub(super) request: Node,
 }
 
 impl Claim {
     #[inline]
-    pub(super) fn new(k: &Kernel, pool: Key<Pool>, request: u32) -> Self {
+    pub(super) fn new(k: &Kernel, pool: Key<Pool>, request: Node) -> Self {
         Self { pool, simulation: k.id(), request }
     }
 
@@ -71,15 +71,21 @@ impl Claim {
 impl Drop for Claim {
     #[inline]
     fn drop(&mut self) {
-        let (pool, request) = (self.pool, self.request);
-        self.simulation.clean_up(move |_| pool.with(|k, pool| release(k, pool, request)));
+        release(self.simulation, self.pool, self.request);
     }
 }
 
-fn release(k: &Kernel, pool: &Pool, request: u32) {
-    lifecycle!(k, "released", resource = &*pool.header.path);
-    if !pool.hand_over(k, request) {
-        pool.remove(k, request);
-    }
-    k.settle();
+fn release(simulation: SimId, pool: Key<Pool>, request: Node) {
+    simulation.clean_up(move |_| {
+        pool.with(
+            #[inline(always)]
+            |k, pool| {
+                lifecycle!(k, "released", resource = &*pool.header.path);
+                if !pool.release_plainly(k, request) {
+                    pool.remove(k, request);
+                }
+                k.settle();
+            },
+        );
+    });
 }

@@ -183,7 +183,7 @@ impl Pool {
                 repair().await;
             }
         };
-        k.spawn(kind, k.now(), Box::pin(repair));
+        k.spawn(&kind, k.now(), || repair);
     }
 
     pub fn repaired(&self, k: &Kernel, unit: u32) {

@@ -12,13 +12,13 @@ use futures::future::{FusedFuture, FutureExt};
 use super::books::Stage;
 use super::pool::Pool;
 use super::{Claim, Seize};
-use crate::kernel::{self, Kernel, Key, Site, lifecycle};
+use crate::kernel::{self, Kernel, Key, Node, Site, lifecycle};
 use crate::resources::pending::Step;
 
 pub(super) struct Joint {
     /// A number of its own, if it wants all of its members.
     all_of: Option<u64>,
-    members: RefCell<Vec<(Key<Pool>, u32)>>,
+    members: RefCell<Vec<(Key<Pool>, Node)>>,
     /// It stands in all its lines. Only then can it be granted.
     complete: Cell<bool>,
 }
@@ -38,14 +38,13 @@ impl Joint {
     ) -> bool {
         let members = self.members.borrow();
         let is_wanted = |pool| self.all_of.is_some() || pool == asking;
-        let plan = |&(key, id): &(Key<Pool>, u32)| {
+        let plan = |&(key, id): &(Key<Pool>, Node)| {
             if !is_wanted(key) {
                 return Some(Vec::new());
             }
             key.with(|_, pool| {
                 let books = &mut *pool.books.borrow_mut();
-                let is_next =
-                    books.first_fit || books.line.first().is_some_and(|first| books.line[first].1 == id);
+                let is_next = books.first_fit || books.line.first() == Some(id);
                 let terms = books.request(id).terms;
                 // Between two changes of shift at one instant, nothing is really free. The last one asks again.
                 (is_next && !pool.downtime.shift_change_is_due(k.now()))
@@ -64,10 +63,8 @@ impl Joint {
                 (more.joint, more.was_joint) = (None, true);
                 if is_wanted(key) {
                     pool.displace(k, books, id, victims);
-                } else if let Stage::Waiting(node) =
-                    std::mem::replace(&mut books.request(id).stage, Stage::Void)
-                {
-                    books.line.remove(node);
+                } else if std::mem::replace(&mut books.request(id).stage, Stage::Void) == Stage::Waiting {
+                    books.line.unlink(id);
                 }
             });
             affected.extend((key != asking).then_some(key));
@@ -112,10 +109,11 @@ impl Group {
             for Seize { pending, terms } in &mut self.members {
                 let key = pending.object;
                 let _ = pending.poll(|k, pool, filed| {
-                    let id = filed.unwrap_or_else(|| pool.enqueue(k, *terms, self.site, Some(joint.clone())));
+                    let id = filed
+                        .map_or_else(|| pool.enqueue(k, *terms, self.site, Some(joint.clone())), Node::of);
                     joint.members.borrow_mut().extend(filed.is_none().then_some((key, id)));
                     lifecycle!(k, "queued", queue = &*pool.header.path);
-                    Step::<()>::Wait(id)
+                    Step::<()>::Wait(id.id())
                 });
             }
             joint.complete.set(joint.members.borrow().len() == self.members.len());

@@ -50,7 +50,16 @@ impl Meters {
         }
     }
 
-    #[inline(never)]
+    /// [`update`](Self::update) when the units in use have changed, and the line has not.
+    #[inline(always)]
+    pub fn update_units(&self, k: &Kernel, owner: &Header, books: &Books) {
+        self.busy.set(k, owner, books.in_use as f64);
+        if self.varies.get() {
+            self.update_capacity(k, owner, books);
+        }
+    }
+
+    #[cold]
     fn update_capacity(&self, k: &Kernel, owner: &Header, books: &Books) {
         let present = books.capacity.max(books.in_use);
         self.present.set(k.now(), present as f64);

@@ -1,6 +1,7 @@
 //! A resource in the object table: requests come and go here.
 
 use std::cell::RefCell;
+use std::hint::cold_path;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::task::Context;
@@ -10,8 +11,9 @@ use super::downtime::Downtime;
 use super::joint::Joint;
 use super::meters::{Meters, PROPERTIES};
 use crate::kernel::{
-    Body, Header, Kernel, Key, Metrics, Need, Site, Stalls, Supply, Waiter, Wakee, lifecycle,
+    Body, Header, Kernel, Key, Metrics, Need, Node, Site, Stalls, Supply, Waiter, Wakee, lifecycle,
 };
+use crate::observe::level_of;
 use crate::resources::pending::Withdraw;
 use crate::resources::sorted::Sorted;
 
@@ -35,97 +37,108 @@ impl Pool {
     }
 
     #[inline(always)]
-    fn file(books: &mut Books, k: &Kernel, terms: Terms, site: Site, wakee: Wakee, stage: Stage) -> u32 {
-        let (waiter, seniority) = (Waiter { wakee, process: k.current(), site }, k.seniority());
-        books.requests.insert(Request {
-            waiter,
-            terms,
-            seniority,
-            time: k.now(),
-            stage,
-            unit: None,
-            more: None,
-        }) as u32
+    fn file(books: &mut Books, k: &Kernel, terms: Terms, site: Site, wakee: Wakee, stage: Stage) -> Node {
+        books.line.items().add_with(
+            #[inline(always)]
+            || Request {
+                waiter: Waiter { wakee, process: k.current(), site },
+                terms: Terms { units: terms.units, priority: terms.priority, key: terms.key },
+                seniority: k.seniority(),
+                time: k.now(),
+                stage,
+                is_victim: false,
+                is_newest_first: false,
+                unit: None,
+                more: None,
+            },
+        )
     }
 
     /// Takes units that are free, if that overtakes nobody.
     #[inline(always)]
-    pub fn seize_at_once(&self, k: &Kernel, terms: Terms, site: Site) -> Option<u32> {
+    pub fn seize_at_once(&self, k: &Kernel, terms: Terms, site: Site) -> Option<Node> {
         let books = &mut *self.books.borrow_mut();
         if terms.units > books.free() || !(books.line.is_empty() || books.first_fit) {
             return None;
         }
         let id = Self::file(books, k, terms, site, Wakee::NOBODY, Stage::Held);
         books.occupy(id);
-        self.report(k, books);
+        self.report_units(k, books);
         self.seized(k, 0.0, terms.units);
         Some(id)
     }
 
     /// Puts a request in line if it is sure to have to wait there, as it is at a full plain resource.
     #[inline(always)]
-    pub fn wait_plainly(&self, k: &Kernel, cx: &Context<'_>, terms: Terms, site: Site) -> Option<u32> {
+    pub fn wait_plainly(&self, k: &Kernel, cx: &Context<'_>, terms: Terms, site: Site) -> Option<Node> {
         let books = &mut *self.books.borrow_mut();
         if !books.is_plain || books.in_use < books.capacity {
             return None;
         }
-        let (id, seniority) = (books.requests.vacant_key() as u32, k.seniority());
-        let stage = Stage::Waiting(books.line.insert(terms.turn(false, seniority as i64), id));
-        let (waiter, time) = (k.waiter(cx, site), k.now());
-        books.requests.insert(Request { waiter, terms, seniority, time, stage, unit: None, more: None });
+        let id = Self::file(books, k, terms, site, k.wakee(cx), Stage::Waiting);
+        books
+            .line
+            .link_guessing(id, |last| last.terms.priority == terms.priority && last.terms.key == terms.key);
         self.report_line(k, books);
         Some(id)
     }
 
     /// Puts a request in line, from where it may be granted at once. It wakes nobody until it is collected.
-    pub fn enqueue(&self, k: &Kernel, terms: Terms, site: Site, joint: Option<Rc<Joint>>) -> u32 {
+    pub fn enqueue(&self, k: &Kernel, terms: Terms, site: Site, joint: Option<Rc<Joint>>) -> Node {
         let mut books = self.books.borrow_mut();
         let id = Self::file(&mut books, k, terms, site, Wakee::NOBODY, Stage::Void);
         if joint.is_some() {
             books.request(id).more().joint = joint;
         }
-        let node = books.line_up(id, false);
-        books.request(id).stage = Stage::Waiting(node);
+        books.line_up(id, Stage::Waiting, false);
         drop(books);
         self.serve(k, false);
         id
     }
 
-    /// The commonest release: at a full plain resource, one unit goes straight to the head of the line.
+    /// The commonest releases, at a plain resource: nobody waits, or one unit goes straight to the head of the line.
     #[inline(always)]
-    pub fn hand_over(&self, k: &Kernel, id: u32) -> bool {
+    pub fn release_plainly(&self, k: &Kernel, id: Node) -> bool {
         let books = &mut *self.books.borrow_mut();
-        let Some(node) = books.line.first().filter(|_| books.is_plain && books.in_use == books.capacity)
-        else {
-            return false;
-        };
-        let Some((leaving, next)) = books.requests.get2_mut(id as usize, books.line[node].1 as usize) else {
-            return false;
-        };
-        if leaving.terms.units != 1 || next.terms.units != 1 || next.more.is_some() {
+        if !books.is_plain {
             return false;
         }
-        (next.stage, next.time, next.unit) = (Stage::Granted, k.now() - next.time, leaving.unit);
+        let Some(first) = books.line.first() else {
+            books.vacate(id);
+            books.discard(id);
+            self.report_units(k, books);
+            return true;
+        };
+        if books.in_use != books.capacity {
+            return false;
+        }
+        let Request { terms: Terms { units, .. }, unit, .. } = books.line[id];
+        let next = books.request(first);
+        if units != 1 || next.terms.units != 1 || next.more.is_some() {
+            return false;
+        }
+        (next.stage, next.time, next.unit) = (Stage::Granted, k.now() - next.time, unit);
         k.wake(&next.waiter.wakee);
-        books.line.remove(node);
-        books.requests.remove(id as usize);
+        books.line.unlink(first);
+        books.discard(id);
         self.report_line(k, books);
         true
     }
 
     /// Turns a granted request into a claim. If it is not granted, notes whom to wake.
     #[inline(always)]
-    pub fn collect(&self, k: &Kernel, id: u32, wakee: impl FnOnce() -> Wakee) -> bool {
+    pub fn collect(&self, k: &Kernel, id: Node, wakee: impl FnOnce() -> Wakee) -> bool {
         let mut books = self.books.borrow_mut();
         let request = books.request(id);
         request.waiter.process = k.current();
-        match request.stage {
-            Stage::Waiting(_) | Stage::Void => {
+        if request.stage == Stage::Granted {
+            request.stage = Stage::Held;
+        } else {
+            cold_path();
+            if matches!(request.stage, Stage::Waiting | Stage::Void) {
                 request.waiter.wakee = wakee();
                 return false;
             }
-            Stage::Granted => request.stage = Stage::Held,
-            Stage::Held | Stage::Evicted(_) => {}
         }
         self.seized(k, request.time, request.terms.units);
         true
@@ -138,20 +151,20 @@ impl Pool {
     }
 
     /// Ends a request or a claim, at whatever stage it is.
-    pub fn remove(&self, k: &Kernel, id: u32) {
+    pub fn remove(&self, k: &Kernel, id: Node) {
         let mut books = self.books.borrow_mut();
         match books.request(id).stage {
             Stage::Granted | Stage::Held => books.vacate(id),
-            Stage::Waiting(node) | Stage::Evicted(node) => drop(books.line.remove(node)),
+            Stage::Waiting | Stage::Evicted => books.line.unlink(id),
             Stage::Void => {}
         }
-        let request = books.requests.remove(id as usize);
-        if let Some(news) = request.more.and_then(|more| more.news) {
+        let (site, more) = books.discard(id);
+        if let Some(news) = more.and_then(|more| more.news) {
             if news.time == k.now() {
                 // It was done at that very instant, as a holder that uses `delay` cannot say beforehand.
                 self.meters.preempted.retract(k, &self.header);
             } else {
-                books.untold.get_or_insert(request.waiter.site);
+                books.untold.get_or_insert(site);
             }
         }
         if books.line.is_empty() {
@@ -170,8 +183,14 @@ impl Pool {
     }
 
     #[inline(always)]
+    fn report_units(&self, k: &Kernel, books: &Books) {
+        self.meters.update_units(k, &self.header, books);
+        k.changed_to(&self.header, || fingerprint(books));
+    }
+
+    #[inline(always)]
     fn report_line(&self, k: &Kernel, books: &Books) {
-        self.meters.queue.set(k, &self.header, books.line.len() as f64);
+        self.meters.queue.set(k, &self.header, level_of(books.line.len()));
         k.changed_to(&self.header, || fingerprint(books));
     }
 
@@ -184,11 +203,9 @@ impl Pool {
             && (books.preemptive || books.evict_on_cut || self.downtime.has_breakdowns())
         {
             books.holders = Some(Sorted::default());
-            let holding = |(id, request): (usize, &Request)| {
-                matches!(request.stage, Stage::Granted | Stage::Held).then_some(id)
-            };
-            let holders: Vec<_> = books.requests.iter().filter_map(holding).collect();
-            holders.into_iter().for_each(|id| books.list_holder(id as u32));
+            let holders: Vec<_> =
+                books.line.all().filter(|(_, it)| it.has_units()).map(|(id, _)| id).collect();
+            holders.into_iter().for_each(|id| books.list_holder(id));
             let key = Key::of(self);
             k.add_check(Box::new(move |_, warnings| {
                 warnings.extend(key.with(|k, pool| pool.untold_eviction(k)))
@@ -206,7 +223,7 @@ impl Pool {
         };
         let site = books
             .untold
-            .or_else(|| books.requests.iter().map(|(_, r)| r).find(is_untold).map(|r| r.waiter.site))?;
+            .or_else(|| books.line.all().map(|(_, r)| r).find(is_untold).map(|r| r.waiter.site))?;
         Some(format!(
             "the claim on `{}` from {site} lost its units, and its holder went on unaware: \
              spend the time with `claim.work(t)` or `serve(t)` rather than `delay(t)`",
@@ -223,6 +240,7 @@ fn fingerprint(books: &Books) -> Option<u64> {
 
 impl Withdraw for Pool {
     fn withdraw(&self, k: &Kernel, request: u32) {
+        let request = Node::of(request);
         if self.books.borrow_mut().request(request).stage != Stage::Void {
             lifecycle!(k, "abandoned", resource = &*self.header.path);
             self.meters.abandoned.add(k, &self.header, 1);
@@ -283,9 +301,9 @@ impl Body for Pool {
 
     fn awaits_background(&self, k: &Kernel) -> bool {
         let books = self.books.borrow();
-        let terms = |id: u32| books.requests[id as usize].terms;
-        let would_fit = books.line.iter().any(|&(_, id)| {
-            let yields = |&holder: &u32| books.preemptive && terms(holder).priority < terms(id).priority;
+        let terms = |id: Node| books.line[id].terms;
+        let would_fit = books.line.nodes().any(|id| {
+            let yields = |&holder: &Node| books.preemptive && terms(holder).priority < terms(id).priority;
             let evictable: usize =
                 books.holder_ids().take_while(yields).map(|holder| terms(holder).units).sum();
             terms(id).units <= books.peak - books.in_use + evictable
@@ -305,11 +323,10 @@ impl Body for Pool {
         let (books, resource) = (self.books.borrow(), self.header.key());
         let (path, one): (Arc<str>, Arc<str>) =
             ((*self.header.path).into(), format!("a unit of `{}`", self.header.path).into());
-        for &(_, id) in books.line.iter().take(out.limit) {
-            let request = &books.requests[id as usize];
+        for request in books.line.iter().take(out.limit) {
             let (units, all_of) = (request.terms.units, request.joint().and_then(|joint| joint.all_of()));
             // An evicted claim holds its process up only in `work`.
-            if matches!(request.stage, Stage::Waiting(_))
+            if matches!(request.stage, Stage::Waiting)
                 || request.more.as_ref().is_some_and(|more| more.job.is_some())
             {
                 let wants =
@@ -317,8 +334,7 @@ impl Body for Pool {
                 out.waits.push(request.waiter.wait(wants, Need::Units { resource, units, all_of }, false));
             }
         }
-        let holding =
-            books.requests.iter().map(|(_, r)| r).filter(|r| matches!(r.stage, Stage::Granted | Stage::Held));
+        let holding = books.line.all().map(|(_, r)| r).filter(|r| r.has_units());
         let holders =
             holding.take(books.in_use.min(out.limit)).map(|r| (r.waiter.process, r.terms.units)).collect();
         out.supplies.push(Supply { resource, path, peak: books.peak, strict: !books.first_fit, holders });

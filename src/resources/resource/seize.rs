@@ -7,7 +7,7 @@ use std::task::{Context, Poll};
 use super::books::Terms;
 use super::pool::Pool;
 use super::{Claim, Resource};
-use crate::kernel::{self, Kernel, Key, Priority, Site, lifecycle};
+use crate::kernel::{self, Kernel, Key, Node, Priority, Site, lifecycle};
 use crate::resources::pending::{Pending, Step, fused};
 
 /// The wait that [`Resource::seize`] returns. Dropping it withdraws the request.
@@ -78,35 +78,35 @@ impl Future for Seize {
         let Self { pending, terms } = &mut *self;
         let (key, site, simulation) = (pending.object, pending.site, pending.simulation);
         pending
-            .poll(|k, pool, request| {
-                let id = match request {
-                    Some(id) if pool.collect(k, id, || k.wakee(cx)) => return Step::Done(id),
-                    Some(id) => return Step::Wait(id),
-                    None => match pool.wait_plainly(k, cx, *terms, site) {
-                        Some(id) => id,
-                        None => match pool.seize_or_enqueue(k, cx, *terms, site) {
-                            Step::Wait(id) => id,
-                            done => return done,
-                        },
-                    },
-                };
-                lifecycle!(k, "queued", queue = &*pool.header.path);
-                Step::Wait(id)
-            })
+            .poll(
+                #[inline(always)]
+                |k, pool, request| match request {
+                    None => pool.ask(k, cx, terms, site),
+                    Some(id) if pool.collect(k, Node::of(id), || k.wakee(cx)) => Step::Done(Node::of(id)),
+                    Some(id) => Step::Wait(id),
+                },
+            )
             .map(|request| Claim { pool: key, simulation, request })
     }
 }
 
 impl Pool {
+    /// The first poll of a request.
     #[inline(never)]
-    fn seize_or_enqueue(&self, k: &Kernel, cx: &Context<'_>, terms: Terms, site: Site) -> Step<u32> {
-        self.seize_at_once(k, terms, site).map_or_else(
-            || {
-                let id = self.enqueue(k, terms, site, None);
-                if self.collect(k, id, || k.wakee(cx)) { Step::Done(id) } else { Step::Wait(id) }
-            },
-            Step::Done,
-        )
+    fn ask(&self, k: &Kernel, cx: &Context<'_>, terms: &Terms, site: Site) -> Step<Node> {
+        let id = if let Some(id) = self.wait_plainly(k, cx, *terms, site) {
+            id
+        } else if let Some(id) = self.seize_at_once(k, *terms, site) {
+            return Step::Done(id);
+        } else {
+            let id = self.enqueue(k, *terms, site, None);
+            if self.collect(k, id, || k.wakee(cx)) {
+                return Step::Done(id);
+            }
+            id
+        };
+        lifecycle!(k, "queued", queue = &*self.header.path);
+        Step::Wait(id.id())
     }
 }
 

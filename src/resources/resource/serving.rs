@@ -3,7 +3,7 @@
 use super::Eviction;
 use super::books::{Books, News, Stage, Terms};
 use super::pool::{LATE_PASS, Pool};
-use crate::kernel::{Kernel, Key, Pid, Rank, lifecycle};
+use crate::kernel::{Kernel, Key, Node, Pid, Rank, lifecycle};
 
 impl Pool {
     /// Grants what can be granted, here and at every resource that a joint grant affects.
@@ -12,9 +12,8 @@ impl Pool {
     pub fn serve(&self, k: &Kernel, late: bool) {
         let mut books = self.books.borrow_mut();
         // The plain case: single requests that take free units in strict order.
-        while let Some(node) = books.line.first().filter(|_| books.preemptive || books.free() > 0) {
-            let id = books.line[node].1;
-            let request = &books.requests[id as usize];
+        while let Some(id) = books.line.first().filter(|_| books.preemptive || books.free() > 0) {
+            let request = &books.line[id];
             if request.more.is_some() || request.terms.units > books.free() {
                 drop(books);
                 return self.serve_fully(k, late);
@@ -36,14 +35,13 @@ impl Pool {
     fn scan(&self, k: &Kernel, late: bool, affected: &mut Vec<Key<Self>>) {
         let mut books = self.books.borrow_mut();
         let mut next = books.line.first();
-        while let Some(node) = next.filter(|_| books.preemptive || books.free() > 0) {
-            let id = books.line[node].1;
+        while let Some(id) = next.filter(|_| books.preemptive || books.free() > 0) {
             let (terms, joint) = (books.request(id).terms, books.request(id).joint().cloned());
             let Some(victims) = self.room_for(k, &mut books, terms, late) else {
-                next = books.line.after(node).filter(|_| books.first_fit);
+                next = books.line.after(id).filter(|_| books.first_fit);
                 continue;
             };
-            let (after, disturbs) = (books.line.after(node), joint.is_some() || !victims.is_empty());
+            let (after, disturbs) = (books.line.after(id), joint.is_some() || !victims.is_empty());
             let granted = if let Some(joint) = joint {
                 drop(books);
                 let granted = joint.try_grant(k, Key::of(self), late, affected);
@@ -63,7 +61,7 @@ impl Pool {
     }
 
     /// The claims to evict for a request, none if it fits as it is; `None` if it has to wait.
-    pub fn room_for(&self, k: &Kernel, books: &mut Books, terms: Terms, late: bool) -> Option<Vec<u32>> {
+    pub fn room_for(&self, k: &Kernel, books: &mut Books, terms: Terms, late: bool) -> Option<Vec<Node>> {
         if terms.units <= books.free() {
             return Some(Vec::new());
         }
@@ -85,21 +83,21 @@ impl Pool {
     }
 
     /// Evicts `victims`, and grants request `id`.
-    pub fn displace(&self, k: &Kernel, books: &mut Books, id: u32, victims: Vec<u32>) {
+    pub fn displace(&self, k: &Kernel, books: &mut Books, id: Node, victims: Vec<Node>) {
         let by = books.request(id).waiter.process;
         victims.into_iter().for_each(|victim| self.evict(k, books, victim, Eviction::Preemption, by));
         self.grant(k, books, id);
     }
 
     #[inline(always)]
-    fn grant(&self, k: &Kernel, books: &mut Books, id: u32) {
+    fn grant(&self, k: &Kernel, books: &mut Books, id: Node) {
         books.occupy(id);
-        let request = &mut books.requests[id as usize];
+        let request = &mut books.line.items()[id];
         match request.stage {
-            Stage::Waiting(node) => {
-                books.line.remove(node);
+            Stage::Waiting => {
                 (request.stage, request.time) = (Stage::Granted, k.now() - request.time);
                 k.wake(&request.waiter.wakee);
+                books.line.unlink(id);
             }
             _ => self.restore(k, books, id),
         }
@@ -107,11 +105,11 @@ impl Pool {
 
     /// An evicted claim has its units back.
     #[cold]
-    fn restore(&self, k: &Kernel, books: &mut Books, id: u32) {
-        let request = &mut books.requests[id as usize];
-        if let Stage::Evicted(node) = std::mem::replace(&mut request.stage, Stage::Held) {
-            books.line.remove(node);
+    fn restore(&self, k: &Kernel, books: &mut Books, id: Node) {
+        if std::mem::replace(&mut books.request(id).stage, Stage::Held) == Stage::Evicted {
+            books.line.unlink(id);
         }
+        let request = &mut books.line.items()[id];
         let (site, _span) = (request.waiter.site, k.enter_span(request.waiter.process));
         lifecycle!(k, "resumed", resource = &*self.header.path);
         let more = request.more();
@@ -123,18 +121,16 @@ impl Pool {
         }
     }
 
-    fn evict(&self, k: &Kernel, books: &mut Books, id: u32, cause: Eviction, by: Pid) {
+    fn evict(&self, k: &Kernel, books: &mut Books, id: Node, cause: Eviction, by: Pid) {
         books.vacate(id);
         let request = books.request(id);
         if request.stage == Stage::Granted && !request.more().was_joint {
             // It never knew of its grant, and simply waits on.
             request.time = k.now() - request.time;
-            books.request(id).stage = Stage::Waiting(books.line_up(id, true));
-            return;
+            return books.line_up(id, Stage::Waiting, true);
         }
-        let (restart, node) = (books.restart, books.line_up(id, true));
-        let request = books.request(id);
-        request.stage = Stage::Evicted(node);
+        books.line_up(id, Stage::Evicted, true);
+        let (restart, request) = (books.restart, books.request(id));
         let _span = k.enter_span(request.waiter.process);
         lifecycle!(k, "preempted", resource = &*self.header.path, ?cause);
         self.meters.preempted.add(k, &self.header, 1);
@@ -152,8 +148,7 @@ impl Pool {
         if !(is_over(books) || books.units.any_taken_is_broken()) || !self.may_evict_now(k, books, late) {
             return;
         }
-        let is_stranded =
-            |&id: &u32| books.requests[id as usize].unit_numbers().any(|unit| books.units.is_broken(unit));
+        let is_stranded = |&id: &Node| books.line[id].unit_numbers().any(|unit| books.units.is_broken(unit));
         let stranded: Vec<_> = books.holder_ids().filter(is_stranded).collect();
         stranded.into_iter().for_each(|id| self.evict(k, books, id, Eviction::Breakdown, Pid::NONE));
         if is_over(books) {
