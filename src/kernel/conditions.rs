@@ -8,6 +8,7 @@ mod watchers;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::hint::cold_path;
 use std::task::Context;
 
 use slab::Slab;
@@ -111,6 +112,7 @@ impl Kernel {
     #[inline]
     pub(crate) fn changed_to(&self, header: &Header, fingerprint: impl FnOnce() -> Option<u64>) {
         if header.watched.get() {
+            cold_path();
             header.watched.set(self.notify(header.key.index(), fingerprint()));
         }
     }
@@ -194,12 +196,14 @@ impl Kernel {
         let holds = condition();
         let reads = self.tracking.replace(Reads::NotTracked);
         if !holds {
+            cold_path();
             self.list_reads(reads);
         }
         holds
     }
 
     /// Makes `waiter`, or a new one, wait on what the last evaluation read.
+    #[cold]
     pub(crate) fn watch(&self, waiter: Option<u32>, cx: &Context<'_>, site: Site) -> u32 {
         self.check_reads(site);
         self.idle_events.set((self.idle_events.get() + u64::from(waiter.is_some())).min(self.events_run()));
@@ -262,7 +266,7 @@ impl Kernel {
     }
 
     /// Whether `waiter` may evaluate now. Whoever polls is the one to wake from here on.
-    #[inline]
+    #[cold]
     pub(crate) fn claim_turn(&self, waiter: u32, cx: &Context<'_>) -> bool {
         let waiter = &mut self.conditions.borrow_mut().waiters[waiter as usize];
         waiter.waiter = self.waiter(cx, waiter.waiter.site);
@@ -279,6 +283,7 @@ impl Kernel {
         }
     }
 
+    #[cold]
     pub(crate) fn unwatch(&self, waiter: u32) {
         let conditions = &mut *self.conditions.borrow_mut();
         let mut watching = conditions.waiters.remove(waiter as usize).watching;

@@ -70,7 +70,7 @@ impl Object {
     }
 
     /// Draws when the batch is used up: a new batch, or one value by `single`.
-    #[inline(never)]
+    #[cold]
     fn draw(
         &self,
         offset: f64,
@@ -226,7 +226,7 @@ impl Variate {
         }
     }
 
-    #[inline(never)]
+    #[cold]
     #[track_caller]
     fn sample_anew(self) -> f64 {
         match self.0.with(|_, object| object.draw(0.0, |source, generator| source.draw(generator))) {

@@ -3,6 +3,8 @@
 use super::Entry;
 
 const PIECE: usize = 256;
+/// The largest bucket that is sorted rather than split.
+pub(super) const FEW: usize = 64;
 
 #[derive(Default)]
 pub(super) struct Bucket {
@@ -32,12 +34,36 @@ impl Bucket {
         }
     }
 
-    /// Takes an empty vector in place of its entries, which must all be in the open piece.
-    pub fn exchange(&mut self, empty: &mut Vec<Entry>) {
-        if empty.capacity() > PIECE {
-            *empty = Vec::new();
+    /// Moves its entries, at most [`FEW`], to the empty `sorted`: the earliest last.
+    /// Their times differ only in the lowest `bits`.
+    pub fn sort_into(&mut self, sorted: &mut Vec<Entry>, bits: u32) {
+        sorted.shrink_to(PIECE);
+        std::mem::swap(&mut self.open, sorted);
+        if sorted.len() < 5 || !self.sort_by_counting(sorted, bits) {
+            sorted.sort_unstable_by(|a, b| b.cmp(a));
         }
-        std::mem::swap(&mut self.open, empty);
+        self.open.clear();
+    }
+
+    /// Puts each entry where the count of later ones says. Unlike sorting, that has no branch for the
+    /// processor to misjudge, and it compares many at once. False if two times are too close to tell apart so.
+    fn sort_by_counting(&mut self, entries: &mut [Entry], bits: u32) -> bool {
+        let (mut keys, mut later, count) = ([0_i16; FEW], [0_i16; FEW], entries.len());
+        let lead = |entry: &Entry| (entry.time.unbounded_shl(64 - bits) >> 48) as i16 ^ i16::MIN;
+        keys.iter_mut().zip(&*entries).for_each(|(key, entry)| *key = lead(entry));
+        let lanes = keys.as_chunks::<32>().0.iter().zip(later.as_chunks_mut::<32>().0);
+        for (own, later) in lanes.take(count.div_ceil(32)) {
+            for other in &keys[..count] {
+                (0..32).for_each(|lane| later[lane] += i16::from(*other > own[lane]));
+            }
+        }
+        let pairs: i16 = later[..count].iter().sum();
+        if pairs as usize != count * (count - 1) / 2 {
+            return false;
+        }
+        self.open.extend_from_slice(entries);
+        self.open.iter().zip(later).for_each(|(entry, later)| entries[later as usize] = *entry);
+        true
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Entry> {

@@ -8,15 +8,13 @@
 use std::hint::cold_path;
 
 use super::Entry;
-use super::bucket::Bucket;
+use super::bucket::{Bucket, FEW};
 
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = u64::BITS.div_ceil(DIGIT_BITS) as usize;
-/// The largest bucket that is sorted rather than split.
-const SORT_AT_MOST: usize = 48;
 /// The length at which the array hands its entries to the wheel.
-const SPILL_AT: usize = 64;
+const SPILL_AT: usize = FEW + 8;
 
 pub(super) struct Calendar {
     /// Entries up to the horizon, the earliest last.
@@ -170,14 +168,13 @@ impl Calendar {
             self.in_use[level] &= self.in_use[level] - 1;
             let index = level * DIGITS + digit as usize;
             self.far -= self.buckets[index].len();
-            if self.buckets[index].len() <= SORT_AT_MOST {
-                self.buckets[index].exchange(&mut self.near);
+            if self.buckets[index].len() <= FEW {
+                self.buckets[index].sort_into(&mut self.near, shift);
                 (self.lowest_horizon, self.horizon) = (start, start | ((1 << shift) - 1));
             } else {
                 self.split(index, limit);
             }
         }
-        self.near.sort_unstable_by(|a, b| b.cmp(a));
         if self.far == 0 {
             (self.horizon, self.lowest_horizon) = (u64::MAX, 0);
         }
@@ -191,6 +188,7 @@ impl Calendar {
             |entry| if entry.time == self.horizon { self.near.push(entry) } else { self.push_far(entry) },
         );
         self.buckets[index] = bucket;
+        self.near.sort_unstable_by(|a, b| b.cmp(a));
     }
 
     #[cfg(feature = "cli")]

@@ -88,7 +88,7 @@ impl<T: 'static> Line<T> {
         self.recount(k, self.count.get() + 1);
     }
 
-    #[inline(never)]
+    #[cold]
     fn push_listed(&self, k: &Kernel, item: T, site: Site) {
         self.need_room(k, site);
         self.add(k, item, Pid::NONE, site);
@@ -105,7 +105,7 @@ impl<T: 'static> Line<T> {
         Some(item)
     }
 
-    #[inline(never)]
+    #[cold]
     fn pop_listed(&self, k: &Kernel) -> Option<T> {
         Some(self.take(k, self.first()?))
     }
