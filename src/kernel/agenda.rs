@@ -147,6 +147,14 @@ impl Agenda {
         Some((Pid::new(index, slot.serial), slot.check_out(k, index)?))
     }
 
+    /// Puts the current process's future back, to wait for its new alarm.
+    #[inline(always)]
+    pub fn check_in(&mut self, pid: Pid, task: Task, alarm: Ticket) {
+        let slot = &mut self.slots.all[pid.index() as usize];
+        slot.check_in(task);
+        slot.alarm = alarm;
+    }
+
     #[inline(always)]
     pub fn redeem(&mut self, k: &Kernel, entry: Entry) -> Due {
         let index = entry.target() >> 3;

@@ -80,7 +80,7 @@ impl Kernel {
                 };
                 waker.lend(pid);
                 // The process runs on as long as its own alarm is the very next event.
-                let (alarm, first) = loop {
+                let alarm = loop {
                     drop(agenda);
                     self.begin_event(entry);
                     if CAREFUL {
@@ -96,18 +96,20 @@ impl Kernel {
                         agenda.slots.all[pid.index() as usize].check_in(task);
                         continue 'list;
                     };
-                    let first = agenda.list.first_future::<CAREFUL>(limit);
-                    if first.is_none_or(|first| first <= alarm.time().to_bits()) {
-                        break (alarm, first);
+                    let Some(first) = agenda.list.first_future::<CAREFUL>(limit) else {
+                        agenda.check_in(pid, task, alarm.ticket);
+                        agenda.list.push_future(self.now(), alarm);
+                        continue 'list;
+                    };
+                    if first <= alarm.time().to_bits() {
+                        break alarm;
                     }
                     self.may_stage.set(self.own_waker.get());
                     self.chain.set(0);
                     entry = alarm;
                 };
-                let slot = &mut agenda.slots.all[pid.index() as usize];
-                slot.check_in(task);
-                slot.alarm = alarm.ticket;
-                let Some(next) = first.and_then(|_| agenda.list.exchange(alarm)) else {
+                agenda.check_in(pid, task, alarm.ticket);
+                let Some(next) = agenda.list.exchange(alarm) else {
                     agenda.list.push_future(self.now(), alarm);
                     continue 'list;
                 };

@@ -13,7 +13,9 @@ use super::bucket::{Bucket, FEW};
 const DIGIT_BITS: u32 = 6;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = u64::BITS.div_ceil(DIGIT_BITS) as usize;
-/// The length at which the array hands its entries to the wheel.
+/// The length at which the array starts the wheel.
+const ALONE_UP_TO: usize = 28;
+/// The length at which it hands its entries back to the wheel. A bucket must fit.
 const SPILL_AT: usize = FEW + 8;
 
 pub(super) struct Calendar {
@@ -80,10 +82,15 @@ impl Calendar {
         if entry.time > self.horizon {
             return self.push_far(entry);
         }
-        if self.near.len() >= SPILL_AT {
+        if self.is_crowded() {
             return self.spill_and_push(now, entry.time, entry.rank_and_target, entry.ticket);
         }
         self.push_near(entry);
+    }
+
+    #[inline(always)]
+    fn is_crowded(&self) -> bool {
+        self.near.len() >= ALONE_UP_TO && (self.far == 0 || self.near.len() >= SPILL_AT)
     }
 
     #[inline(always)]
@@ -101,7 +108,7 @@ impl Calendar {
     #[inline(always)]
     pub fn exchange(&mut self, entry: Entry) -> Option<Entry> {
         let first = copy(self.near.last()?);
-        if entry.time > self.horizon || self.near.len() > SPILL_AT || entry.time == first.time {
+        if entry.time > self.horizon || self.is_crowded() || entry.time == first.time {
             return None;
         }
         sink(&mut self.near, entry);

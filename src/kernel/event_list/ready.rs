@@ -16,95 +16,91 @@ pub(super) struct Item {
 }
 
 impl Item {
+    const NONE: Self = Self { rank_and_target: 0, ticket: 0, chain: 0 };
+
     #[inline(always)]
     pub fn at(self, time: u64) -> Entry {
         Entry { time, rank_and_target: self.rank_and_target, ticket: self.ticket }
     }
 }
 
-/// First in, first out.
+/// First in, first out. Mostly there is one item at a time, which needs no queue.
 pub(super) struct Ready {
-    /// Emptied as soon as all of it is taken, and full as long as there are `later` pieces.
-    front: Vec<Item>,
-    taken: usize,
-    later: VecDeque<Vec<Item>>,
+    first: Item,
+    /// The number of items behind the first, in the pieces.
+    behind: usize,
+    pieces: VecDeque<VecDeque<Item>>,
 }
 
 impl Ready {
     pub const fn new() -> Self {
-        Self { front: Vec::new(), taken: 0, later: VecDeque::new() }
+        Self { first: Item::NONE, behind: 0, pieces: VecDeque::new() }
     }
 
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        self.front.is_empty()
+        self.first.ticket == 0
     }
 
     pub fn len(&self) -> usize {
-        let later = self.later.back().map_or(0, |last| (self.later.len() - 1) * PIECE + last.len());
-        self.front.len() - self.taken + later
+        usize::from(!self.is_empty()) + self.behind
     }
 
     #[inline(always)]
     pub fn first(&self) -> Option<Item> {
-        self.front.get(self.taken).copied()
+        (!self.is_empty()).then_some(self.first)
     }
 
     #[inline(always)]
     pub fn last(&self) -> Option<Item> {
-        self.later.back().unwrap_or(&self.front).last().copied()
+        if self.behind == 0 { self.first() } else { self.pieces.back()?.back().copied() }
     }
 
     #[inline(always)]
     pub fn push(&mut self, item: Item) {
-        if self.front.len() == self.front.capacity() {
-            self.push_later(item.rank_and_target, item.ticket, item.chain);
+        if self.is_empty() {
+            self.first = item;
         } else {
-            self.front.push(item);
+            self.push_behind(item.rank_and_target, item.ticket, item.chain);
         }
     }
 
     /// Takes the item word by word, so that the caller can keep it in registers.
-    #[cold]
-    fn push_later(&mut self, rank_and_target: u64, ticket: u64, chain: u32) {
+    #[inline(never)]
+    fn push_behind(&mut self, rank_and_target: u64, ticket: u64, chain: u32) {
         let item = Item { rank_and_target, ticket, chain };
-        if self.front.len() < PIECE {
-            return self.front.push(item);
+        self.behind += 1;
+        match self.pieces.back_mut() {
+            Some(last) if last.len() < PIECE => last.push_back(item),
+            _ => self.pieces.push_back([item].into()),
         }
-        if self.later.back().is_none_or(|last| last.len() == PIECE) {
-            self.later.push_back(Vec::with_capacity(PIECE));
-        }
-        self.later.back_mut().into_iter().for_each(|last| last.push(item));
     }
 
-    /// Removes the first item, which must be there.
+    /// Removes the first item.
     #[inline(always)]
     pub fn advance(&mut self) {
-        self.taken += 1;
-        if self.taken == self.front.len() {
-            self.taken = 0;
-            self.front.clear();
-            if !self.later.is_empty() {
-                self.next_piece();
-            }
+        self.first.ticket = 0;
+        if self.behind != 0 {
+            self.move_up();
         }
     }
 
-    #[cold]
-    fn next_piece(&mut self) {
-        self.front = self.later.pop_front().unwrap_or_default();
+    #[inline(never)]
+    fn move_up(&mut self) {
+        self.behind -= 1;
+        self.first = self.pieces[0].pop_front().unwrap_or(Item::NONE);
+        if self.behind != 0 && self.pieces[0].is_empty() {
+            self.pieces.pop_front();
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Item> {
-        self.front[self.taken..].iter().chain(self.later.iter().flatten()).copied()
+        self.first().into_iter().chain(self.pieces.iter().flatten().copied())
     }
 
     pub fn retain(&mut self, keep: impl Fn(Item) -> bool) {
         if !self.is_empty() {
-            std::mem::replace(self, Self::new())
-                .iter()
-                .filter(|&item| keep(item))
-                .for_each(|item| self.push(item));
+            std::mem::replace(self, Self::new()).iter().filter(|&item| keep(item)).for_each(|item| self.push(item));
         }
     }
 }
