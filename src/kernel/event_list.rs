@@ -17,6 +17,10 @@ use super::Rank;
 use calendar::Calendar;
 use ready::{Item, Ready};
 
+/// Many entries are kept in pieces of this length. So they are never copied to grow, and what one part of the
+/// list gives back fits another.
+const PIECE: usize = 128;
+
 /// Cancelled entries may outnumber the live ones by so many.
 const TOLERATED: usize = 32;
 

@@ -1,8 +1,7 @@
-//! Unsorted entries, in pieces: so a large bucket is never copied to grow, and gives its memory back as it is split.
+//! Unsorted entries, and sorting a few of them.
 
-use super::Entry;
+use super::{Entry, PIECE};
 
-const PIECE: usize = 256;
 /// The largest bucket that is sorted rather than split.
 pub(super) const FEW: usize = 64;
 

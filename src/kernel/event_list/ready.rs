@@ -2,10 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::Entry;
-
-/// A burst of events is kept in pieces of this length, so that its memory is given back as it runs.
-const PIECE: usize = 1024;
+use super::{Entry, PIECE};
 
 /// An entry without its time, and the length of the causal chain that led to it.
 #[derive(Clone, Copy)]
@@ -72,7 +69,7 @@ impl Ready {
         self.behind += 1;
         match self.pieces.back_mut() {
             Some(last) if last.len() < PIECE => last.push_back(item),
-            _ => self.pieces.push_back([item].into()),
+            _ => self.pieces.push_back_mut(VecDeque::with_capacity(PIECE)).push_back(item),
         }
     }
 
@@ -100,7 +97,10 @@ impl Ready {
 
     pub fn retain(&mut self, keep: impl Fn(Item) -> bool) {
         if !self.is_empty() {
-            std::mem::replace(self, Self::new()).iter().filter(|&item| keep(item)).for_each(|item| self.push(item));
+            std::mem::replace(self, Self::new())
+                .iter()
+                .filter(|&item| keep(item))
+                .for_each(|item| self.push(item));
         }
     }
 }
