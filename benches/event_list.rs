@@ -4,7 +4,11 @@
 //! another, and the time includes filling the list. The list is private, so its source is compiled in here.
 
 #[path = "../src/kernel"]
-#[expect(dead_code, reason = "the kernel uses more of these modules than this benchmark does")]
+#[expect(
+    dead_code,
+    unused_imports,
+    reason = "the kernel uses more of these modules than this benchmark does"
+)]
 mod kernel {
     pub mod event_list;
     pub mod priority;

@@ -50,6 +50,7 @@ pub(crate) use executor::Pause;
 pub(crate) use flow::Flow;
 pub(crate) use key::{AnyKey, Key, RawKey, handle_traits};
 pub(crate) use list::{List, Node};
+pub(crate) use names::Kind;
 pub(crate) use names::{short_type_name, shorten};
 pub(crate) use objects::{Body, Header, Metric, Metrics};
 pub use priority::Priority;

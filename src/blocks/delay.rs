@@ -1,7 +1,7 @@
 //! The `delay` kind.
 
 use super::by_class::Duration;
-use super::flow::{Flow, spawner};
+use super::flow::{Flow, Spawner};
 use super::{Block, Fields, Job, Kind, Port};
 use crate::observe::scope;
 use crate::ports::{Inport, Outport};
@@ -21,12 +21,12 @@ pub(super) fn kind() -> Kind {
 fn build(name: &str, fields: &Fields<'_>) -> Block {
     let time = Duration::read(fields, "time");
     scope(name, || {
-        let (flow, output, start) = (Flow::new(), Outport::new("output"), spawner(fields.path()));
+        let (flow, output, spawner) = (Flow::new(), Outport::new("output"), Spawner::new(fields.path()));
         let block = Block::new().with_output("to", output).with_load(flow.load());
         block.with_input(Inport::from_fn("input", move |job: Job| {
             flow.enter();
             let (flow, span) = (flow.clone(), time.of(&job));
-            start(async move {
+            spawner.start(|| async move {
                 delay(span).await;
                 flow.leave();
                 output.write(job);

@@ -23,15 +23,18 @@ impl Flow {
         flow
     }
 
+    #[inline]
     pub fn enter(&self) {
         self.inside.set(self.inside.get() + 1);
         self.entered.increment();
     }
 
+    #[inline]
     pub fn leave(&self) {
         self.leave_by(self.left);
     }
 
+    #[inline(always)]
     pub fn leave_by(&self, exit: Counter) {
         self.inside.set(self.inside.get() - 1);
         exit.increment();
@@ -44,10 +47,18 @@ impl Flow {
 }
 
 /// Starts a block's processes, without looking up their name for each job.
-pub(super) fn spawner<F: Future<Output = ()> + 'static>(name: &str) -> impl Fn(F) + use<F> {
-    let site = Location::caller();
-    let kind = kernel::with(|k| k.kind(name, site));
-    move |process| kernel::with(|k| _ = k.spawn(&kind, k.now(), || process))
+pub(super) struct Spawner(Rc<kernel::Kind>);
+
+impl Spawner {
+    pub fn new(name: &str) -> Self {
+        let site = Location::caller();
+        Self(kernel::with(|k| k.kind(name, site)))
+    }
+
+    #[inline(always)]
+    pub fn start<F: Future<Output = ()> + 'static>(&self, make: impl FnOnce() -> F) {
+        kernel::with(|k| _ = k.spawn(&self.0, k.now(), make));
+    }
 }
 
 /// Fails the run because of how the block at `path` was set up.

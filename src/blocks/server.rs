@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::by_class::{ByClass, Duration, attribute};
-use super::flow::{Flow, spawner};
+use super::flow::{Flow, Spawner};
 use super::{Block, Field, FieldType, Fields, Job, Kind, Port, pool};
 use crate::observe::{Counter, scope};
 use crate::ports::{Inport, Outport};
-use crate::process::{Process, WaitExt, current, halt, spawn, wait_until};
+use crate::process::{Process, WaitExt, current, delay, halt, spawn, wait_until};
 use crate::random::Variate;
 use crate::resources::{Claim, Resource};
 
@@ -116,7 +116,9 @@ fn build(name: &str, fields: &Fields<'_>) -> Block {
             && server.priority.is_empty()
             && server.patience.is_empty()
             && room.is_none()
-            && server.pool_name.is_none();
+            && server.pool_name.is_none()
+            && fields.text("preemption") == "off"
+            && !fields.has("uptime");
         block.with_input(if plain {
             input(server, Server::serve_plainly)
         } else {
@@ -129,10 +131,10 @@ fn input<F: Future<Output = ()> + 'static>(
     server: Rc<Server>,
     serve: impl Fn(Rc<Server>, Job) -> F + 'static,
 ) -> Inport<Job> {
-    let start = spawner(&server.path);
+    let spawner = Spawner::new(&server.path);
     Inport::from_fn("input", move |job| {
         server.flow.enter();
-        start(serve(server.clone(), job));
+        spawner.start(|| serve(server.clone(), job));
     })
 }
 
@@ -166,11 +168,14 @@ fn configure(resource: Resource, fields: &Fields<'_>) -> Order {
 
 impl Server {
     /// [`serve`](Self::serve) without options, whose future is a fraction of the size.
-    async fn serve_plainly(self: Rc<Self>, job: Job) {
-        let span = self.service.of(&job);
-        let claim = self.resource.seize().await;
-        claim.work(span).await;
-        self.send(job, claim);
+    #[expect(clippy::manual_async_fn, reason = "an `async fn` keeps a second copy of its arguments")]
+    fn serve_plainly(self: Rc<Self>, job: Job) -> impl Future<Output = ()> {
+        async move {
+            let span = self.service.of(&job);
+            let claim = self.resource.seize().await;
+            delay(span).await;
+            self.send(job, claim);
+        }
     }
 
     async fn serve(self: Rc<Self>, mut job: Job) {
@@ -239,7 +244,7 @@ impl Server {
         *self.pool.get_or_init(|| pool::find(&self.path, self.pool_name.as_ref()?))
     }
 
-    #[inline]
+    #[inline(always)]
     fn send(&self, mut job: Job, claim: Claim) {
         if self.blockable.get() {
             job.hold = Some(Box::new(claim));

@@ -59,13 +59,40 @@ impl Kernel {
 
     #[cold]
     fn run_deferred(&self) {
-        if !self.holding.get() && !self.closed() && !std::thread::panicking() {
-            let (tracking, read_untracked) =
-                (self.tracking.replace(Reads::NotTracked), self.read_untracked.get());
-            self.drain_deferred();
-            self.tracking.set(tracking);
-            self.read_untracked.set(read_untracked);
+        if self.may_settle() {
+            self.untracked(|| self.drain_deferred());
         }
+    }
+
+    #[inline(always)]
+    fn may_settle(&self) -> bool {
+        !self.holding.get() && !self.closed() && !std::thread::panicking()
+    }
+
+    #[inline(always)]
+    fn untracked(&self, work: impl FnOnce()) {
+        let (tracking, read_untracked) =
+            (self.tracking.replace(Reads::NotTracked), self.read_untracked.get());
+        work();
+        self.tracking.set(tracking);
+        self.read_untracked.set(read_untracked);
+    }
+
+    /// Whether a call that is deferred now would be the first that `settle` runs.
+    #[inline(always)]
+    pub(crate) fn would_call_at_once(&self) -> bool {
+        self.may_settle() && self.unsettled.get() == 0 && self.chain.get() <= self.chain_limit.get()
+    }
+
+    /// Does what `defer` and `settle` would, without the queue, if [that is the same](Self::would_call_at_once).
+    #[inline(always)]
+    pub(crate) fn call_at_once(&self, call: impl FnOnce()) {
+        self.untracked(|| {
+            let outer_chain = self.chain.replace(self.next_link());
+            self.hold(call);
+            self.chain.set(outer_chain);
+        });
+        self.settle();
     }
 
     #[inline(always)]

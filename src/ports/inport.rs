@@ -28,12 +28,22 @@ struct Messages<T> {
 
 pub(super) struct Inlet<T> {
     messages: Rc<Messages<T>>,
-    delivery: Rc<dyn Deferred>,
+    delivery: Rc<dyn Receiver<T>>,
+}
+
+pub(super) trait Receiver<T>: Deferred {
+    fn receive(&self, k: &Kernel, message: T);
 }
 
 struct Delivery<T, F> {
     messages: Rc<Messages<T>>,
     receive: F,
+}
+
+impl<T, F: Fn(&Kernel, T)> Receiver<T> for Delivery<T, F> {
+    fn receive(&self, k: &Kernel, message: T) {
+        (self.receive)(k, message);
+    }
 }
 
 impl<T, F: Fn(&Kernel, T)> Deferred for Delivery<T, F> {
@@ -78,6 +88,10 @@ impl<T: 'static> Inlet<T> {
             kernel::out_of_line(|| further.borrow_mut().push_back(message));
         }
         k.defer(self.delivery.clone(), site);
+    }
+
+    pub fn receiver(&self) -> Rc<dyn Receiver<T>> {
+        self.delivery.clone()
     }
 
     pub fn share(&self) -> Self {

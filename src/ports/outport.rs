@@ -138,10 +138,18 @@ impl<T: Clone + 'static> Outport<T> {
         self.0.with(
             #[inline(always)]
             |k, port| {
-                match &port.inlets.borrow()[..] {
+                let inlets = port.inlets.borrow();
+                match &inlets[..] {
+                    [only] if k.would_call_at_once() && !k.traced() => {
+                        let receiver = only.receiver();
+                        // The receiver may rewire this port.
+                        drop(inlets);
+                        return k.call_at_once(|| receiver.receive(k, message));
+                    }
                     [only] => only.post(k, Some(&port.header), message, site),
                     several => port.post_to_all(k, several, message, site),
                 }
+                drop(inlets);
                 k.settle();
             },
         );

@@ -112,6 +112,9 @@ impl Request {
     }
 }
 
+/// A claim, behind its place in the order of eviction.
+type Holder = ((Priority, Reverse<u64>), Node);
+
 #[derive(Default)]
 pub(super) struct Books {
     pub capacity: usize,
@@ -123,7 +126,7 @@ pub(super) struct Books {
     /// It keeps every request and claim, and has those that wait in line.
     pub line: Sorted<Request>,
     /// The next victim first. Kept only where claims can be evicted.
-    pub holders: Option<Sorted<((Priority, Reverse<u64>), Node)>>,
+    pub holders: Option<Sorted<Holder>>,
     pub units: Units,
     /// It serves in order of arrival, and evicts nobody.
     pub is_plain: bool,
