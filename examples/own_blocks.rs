@@ -5,7 +5,7 @@
 
 use std::process::ExitCode;
 
-use simweave::blocks::{Block, Field, FieldType, Fields, Job, Kind, Kinds, Port};
+use simweave::blocks::{Block, Field, FieldType, Fields, Job, Kind, Kinds, Output};
 use simweave::prelude::*;
 
 fn oven(name: &str, fields: &Fields<'_>) -> Block {
@@ -33,6 +33,6 @@ fn main() -> ExitCode {
         .with_field(Field::new("trays", FieldType::Count, "How many jobs fit.").with_default(4))
         .with_field(Field::new("time", FieldType::Time, "How long a load bakes."))
         .with_input()
-        .with_output(Port::new("to", "Where baked jobs go."));
+        .with_output(Output::new("to", "Where baked jobs go."));
     Kinds::default().with(oven).main()
 }

@@ -1,19 +1,19 @@
 //! Ready-made blocks, which pass [`Job`]s to one another.
 //!
-//! A [`Kind`] describes a sort of block and builds [`Block`]s from [`Settings`]. [`Kinds`] holds the built-in
+//! A [`Kind`] describes a sort of block and builds [`Block`]s from [`FieldValues`]. [`Kinds`] holds the built-in
 //! ones (`source`, `server`, `pool`, `delay`, `router`, `batch`, `split` and `sink`) and any that you add.
 //!
 //! ```
-//! use simweave::blocks::{Kinds, Settings};
+//! use simweave::blocks::{Kinds, FieldValues};
 //! use simweave::prelude::*;
 //!
 //! let mut simulation = Simulation::new(1);
 //! simulation.enter(|| {
 //!     let kinds = Kinds::default();
-//!     let door = kinds.build("source", "door", &Settings::new().set("interarrival", 4));
-//!     let till = kinds.build("server", "till", &Settings::new().set("service", 3));
+//!     let door = kinds.build("source", "door", &FieldValues::new().set("interarrival", 4));
+//!     let till = kinds.build("server", "till", &FieldValues::new().set("service", 3));
 //!     door.connect(&till);
-//!     till.connect(&kinds.build("sink", "exit", &Settings::new()));
+//!     till.connect(&kinds.build("sink", "exit", &FieldValues::new()));
 //! });
 //! simulation.run_until(100.0)?;
 //! assert_eq!(simulation.summary().get("exit.time_in_system.mean"), Some(3.0));
@@ -43,10 +43,12 @@ mod split;
 
 pub use block::{Block, Branch};
 pub use field::{Field, FieldType};
-pub use fields::{Fields, Settings};
+pub use fields::{Fields, FieldValues};
 pub use job::Job;
-pub use kind::{Kind, Kinds, Port};
+pub use kind::{Kind, Kinds, Output};
 #[cfg(feature = "studio")]
 pub(crate) use model_file::Staging;
 #[cfg(feature = "experiment")]
-pub use model_file::{ModelBlock, ModelFile, ModelLink};
+pub use model_file::ModelFile;
+#[cfg(feature = "cli")]
+pub(crate) use model_file::{ModelBlock, ModelLink};

@@ -197,10 +197,9 @@ impl Experiment {
         self
     }
 
-    /// Sets how long a chain of events, each causing the next within one instant, may grow before
-    /// it is reported as a zero-time loop.
-    pub fn zero_time_limit(mut self, events: u32) -> Self {
-        self.settings.zero_time_limit = Some(events);
+    /// See [`SimulationBuilder::zero_time_limit`](crate::SimulationBuilder::zero_time_limit).
+    pub fn zero_time_limit(mut self, steps: u32) -> Self {
+        self.settings.zero_time_limit = Some(steps);
         self
     }
 

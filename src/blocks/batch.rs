@@ -1,7 +1,7 @@
 //! The `batch` kind.
 
 use super::flow::Flow;
-use super::{Block, Field, FieldType, Fields, Job, Kind, Port};
+use super::{Block, Field, FieldType, Fields, Job, Kind, Output};
 use crate::graph::{Component, Lego};
 use crate::kernel::Priority;
 use crate::observe::Counter;
@@ -15,7 +15,7 @@ pub(super) fn kind() -> Kind {
         .with_field(Field::new("size", FieldType::Count, "The number of jobs in a full batch."))
         .with_field(Field::new("timeout", FieldType::Time, timeout).optional())
         .with_input()
-        .with_output(Port::new("to", "Where batches go."))
+        .with_output(Output::new("to", "Where batches go."))
 }
 
 struct Batch {

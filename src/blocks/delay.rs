@@ -2,7 +2,7 @@
 
 use super::by_class::Duration;
 use super::flow::{Flow, Spawner};
-use super::{Block, Fields, Job, Kind, Port};
+use super::{Block, Fields, Job, Kind, Output};
 use crate::observe::scope;
 use crate::ports::{Inport, Outport};
 use crate::process::delay;
@@ -15,7 +15,7 @@ pub(super) fn kind() -> Kind {
         .with_field(time)
         .with_field(attribute)
         .with_input()
-        .with_output(Port::new("to", "Where jobs go afterwards."))
+        .with_output(Output::new("to", "Where jobs go afterwards."))
 }
 
 fn build(name: &str, fields: &Fields<'_>) -> Block {

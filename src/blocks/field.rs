@@ -52,6 +52,7 @@ impl fmt::Display for FieldType {
 
 /// One setting of a [`Kind`](super::Kind). It is required unless it has a default or is optional.
 #[derive(Clone, Debug, PartialEq)]
+#[must_use]
 pub struct Field {
     name: String,
     field_type: FieldType,
@@ -69,21 +70,18 @@ impl Field {
     }
 
     /// Gives it a default.
-    #[must_use]
     pub fn with_default(mut self, default: impl fmt::Display) -> Self {
         self.default = Some(default.to_string());
         self
     }
 
     /// Lets it be left out, or be set to `none`.
-    #[must_use]
     pub fn optional(mut self) -> Self {
         self.optional = true;
         self
     }
 
     /// Lets it hold a table of named values, each set as `FIELD.KEY`.
-    #[must_use]
     pub fn table(mut self) -> Self {
         self.table = true;
         self

@@ -14,22 +14,22 @@ use crate::random::Variate;
 /// The values given for one block's fields, as text. An entry of a table is named `FIELD.KEY`.
 ///
 /// ```
-/// use simweave::blocks::Settings;
+/// use simweave::blocks::FieldValues;
 ///
-/// let settings = Settings::new().set("servers", 2).set("service.rush", "exponential(mean=3)");
-/// assert_eq!(settings.get("servers"), Some("2"));
+/// let values = FieldValues::new().set("servers", 2).set("service.rush", "exponential(mean=3)");
+/// assert_eq!(values.get("servers"), Some("2"));
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Settings(Vec<(String, String)>);
+#[must_use]
+pub struct FieldValues(Vec<(String, String)>);
 
-impl Settings {
+impl FieldValues {
     /// No values yet.
     pub fn new() -> Self {
         Self::default()
     }
 
     /// Gives a field a value, in place of any earlier one.
-    #[must_use]
     pub fn set(mut self, name: &str, value: impl Display) -> Self {
         self.0.retain(|(known, _)| known != name);
         self.0.push((name.into(), value.to_string()));
@@ -49,11 +49,11 @@ impl Settings {
 /// The fields of the block that is being built.
 ///
 /// Each getter declares its field as a parameter under the block's path, and returns the override, or else
-/// the setting, or else the default. After a bad value it returns a stand-in, and the run is an `Err`.
+/// the value given, or else the default. After a bad value it returns a stand-in, and the run is an `Err`.
 #[derive(Debug)]
 pub struct Fields<'a> {
     pub(super) kind: &'a Kind,
-    pub(super) settings: &'a Settings,
+    pub(super) values: &'a FieldValues,
     pub(super) path: Rc<str>,
 }
 
@@ -75,7 +75,7 @@ impl Fields<'_> {
 
     /// The keys of a table, in the order given. Read each value as `FIELD.KEY`.
     pub fn keys(&self, name: &str) -> Vec<&str> {
-        self.settings.keys(name).collect()
+        self.values.keys(name).collect()
     }
 
     /// Reads a [`Count`](super::FieldType::Count).
@@ -83,7 +83,7 @@ impl Fields<'_> {
         self.parsed(name).unwrap_or(1)
     }
 
-    /// Reads a [`Integer`](super::FieldType::Integer).
+    /// Reads an [`Integer`](super::FieldType::Integer).
     pub fn integer(&self, name: &str) -> i32 {
         self.parsed(name).unwrap_or(1)
     }
@@ -128,9 +128,9 @@ impl Fields<'_> {
         refuse(&self.path, problem);
     }
 
-    /// Refuses unknown fields, missing ones, and settings of the wrong type.
+    /// Refuses unknown fields, missing ones, and values of the wrong type.
     pub(super) fn check(&self) {
-        for (name, text) in &self.settings.0 {
+        for (name, text) in &self.values.0 {
             match self.field(name) {
                 Some(field) if field.name() != name && !field.takes_table() => {
                     self.refuse(format!("`{}` takes one value, not a table", field.name()));
@@ -220,7 +220,7 @@ impl Fields<'_> {
     }
 
     fn given(&self, name: &str) -> Option<String> {
-        self.settings.get(name).or_else(|| self.field(name)?.default_value()).map(String::from)
+        self.values.get(name).or_else(|| self.field(name)?.default_value()).map(String::from)
     }
 
     pub(super) fn overridden(&self, name: &str) -> Option<String> {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::flow::refuse;
-use super::{Block, Field, Fields, Settings, batch, delay, pool, router, server, sink, source, split};
+use super::{Block, Field, Fields, FieldValues, batch, delay, pool, router, server, sink, source, split};
 use crate::input::suggest;
 use crate::kernel::{self, Flow};
 
@@ -14,7 +14,7 @@ use crate::kernel::{self, Flow};
 /// [`scope`](crate::scope) or [`Lego::new`](crate::Lego::new).
 ///
 /// ```
-/// use simweave::blocks::{Block, Field, FieldType, Job, Kind, Kinds, Port};
+/// use simweave::blocks::{Block, Field, FieldType, Job, Kind, Kinds, Output};
 /// use simweave::prelude::*;
 ///
 /// let oven = Kind::new("oven", "Bakes each job.", |name, fields| {
@@ -32,17 +32,18 @@ use crate::kernel::{self, Flow};
 /// })
 /// .with_field(Field::new("time", FieldType::Time, "How long a job bakes.").with_default(20))
 /// .with_input()
-/// .with_output(Port::new("to", "Where baked jobs go."));
+/// .with_output(Output::new("to", "Where baked jobs go."));
 ///
 /// assert!(Kinds::default().with(oven).get("oven").is_some());
 /// ```
 #[derive(Clone)]
+#[must_use]
 pub struct Kind {
     name: String,
     description: String,
     fields: Vec<Field>,
     input: bool,
-    outputs: Vec<Port>,
+    outputs: Vec<Output>,
     build: Arc<Build>,
 }
 
@@ -67,22 +68,19 @@ impl Kind {
     }
 
     /// Describes a field.
-    #[must_use]
     pub fn with_field(mut self, field: Field) -> Self {
         self.fields.push(field);
         self
     }
 
     /// Says that its blocks take jobs.
-    #[must_use]
     pub fn with_input(mut self) -> Self {
         self.input = true;
         self
     }
 
     /// Describes an output.
-    #[must_use]
-    pub fn with_output(mut self, output: Port) -> Self {
+    pub fn with_output(mut self, output: Output) -> Self {
         self.outputs.push(output);
         self
     }
@@ -113,17 +111,12 @@ impl Kind {
     }
 
     /// Its outputs.
-    pub fn outputs(&self) -> &[Port] {
+    pub fn outputs(&self) -> &[Output] {
         &self.outputs
     }
 
-    /// Builds a block under the open scopes. Bad settings are an `Err` from the first run.
-    ///
-    /// # Panics
-    ///
-    /// Panics outside a simulation.
-    pub fn build(&self, name: &str, settings: &Settings) -> Block {
-        let fields = Fields { kind: self, settings, path: kernel::with(|k| k.path(name)).into() };
+    pub(super) fn build(&self, name: &str, values: &FieldValues) -> Block {
+        let fields = Fields { kind: self, values, path: kernel::with(|k| k.path(name)).into() };
         kernel::with(|k| {
             k.flow(|| Flow::Block { path: fields.path.clone(), kind: self.name.as_str().into() })
         });
@@ -142,13 +135,14 @@ impl fmt::Debug for Kind {
 
 /// The description of an output of a [`Kind`].
 #[derive(Clone, Debug, PartialEq)]
-pub struct Port {
+#[must_use]
+pub struct Output {
     name: String,
     description: String,
     pub(super) branching: bool,
 }
 
-impl Port {
+impl Output {
     /// Describes an output. The usual name is `to`.
     pub fn new(name: &str, description: &str) -> Self {
         Self { name: name.into(), description: description.into(), branching: false }
@@ -172,6 +166,7 @@ impl Port {
 
 /// The kinds that a model may use. The default holds the built-in ones.
 #[derive(Clone, Debug)]
+#[must_use]
 pub struct Kinds(Vec<Kind>);
 
 impl Default for Kinds {
@@ -192,7 +187,6 @@ impl Default for Kinds {
 
 impl Kinds {
     /// Adds a kind, in place of any with the same name.
-    #[must_use]
     pub fn with(mut self, kind: Kind) -> Self {
         self.0.retain(|known| known.name != kind.name);
         self.0.push(kind);
@@ -209,13 +203,14 @@ impl Kinds {
         self.0.iter()
     }
 
-    /// [Builds](Kind::build) a block of the kind named. An unknown kind is an `Err` from the first run.
+    /// Builds a block of the kind named, under the open scopes. An unknown kind or a bad value is an `Err` from
+    /// the first run.
     ///
     /// # Panics
     ///
     /// Panics outside a simulation.
-    pub fn build(&self, kind: &str, name: &str, settings: &Settings) -> Block {
-        self.get(kind).map(|kind| kind.build(name, settings)).unwrap_or_else(|| {
+    pub fn build(&self, kind: &str, name: &str, values: &FieldValues) -> Block {
+        self.get(kind).map(|kind| kind.build(name, values)).unwrap_or_else(|| {
             let remedy = suggest(kind, "kinds", self.iter().map(Kind::name));
             refuse(&kernel::with(|k| k.path(name)), format!("there is no kind `{kind}`; {remedy}"));
             Block::new()

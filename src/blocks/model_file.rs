@@ -17,7 +17,7 @@ use super::Kinds;
 use crate::experiment::Experiment;
 use crate::input::{Config, Entry, Node, Source};
 use crate::kernel::{self, Error};
-pub use outline::{ModelBlock, ModelLink};
+pub(crate) use outline::{ModelBlock, ModelLink};
 pub(crate) use staging::Staging;
 
 /// The top-level keys that a configuration file does not have. It has `format`, but may leave it out.
@@ -29,7 +29,7 @@ const KEYS: [&str; 5] = ["format", "name", "blocks", "models", "studio"];
 /// use simweave::blocks::{Kinds, ModelFile};
 ///
 /// let cafe = ModelFile::load("examples/models/cafe.toml", &Kinds::default())?;
-/// assert_eq!((cafe.name(), cafe.blocks().len()), ("cafe", 6));
+/// assert_eq!(cafe.name(), "cafe");
 ///
 /// let results = cafe.experiment().set("cold.servers", 2).until(2000.0).replications(2).run()?;
 /// assert!(results.estimate("cold.wait.mean").is_some());
@@ -94,13 +94,17 @@ impl ModelFile {
         self.experiment.clone()
     }
 
+}
+
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command lists blocks and links"))]
+impl ModelFile {
     /// The blocks in the order written, with each use of a sub-model replaced by its blocks.
-    pub fn blocks(&self) -> &[ModelBlock] {
+    pub(crate) fn blocks(&self) -> &[ModelBlock] {
         &self.blocks
     }
 
     /// The links between [`blocks`](Self::blocks) as written, before any override.
-    pub fn links(&self) -> &[ModelLink] {
+    pub(crate) fn links(&self) -> &[ModelLink] {
         &self.links
     }
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rand::RngExt;
 
 use super::flow::{Flow, check_chances, mistake, pick, refuse};
-use super::{Block, Branch, Field, FieldType, Fields, Job, Kind, Port};
+use super::{Block, Branch, Field, FieldType, Fields, Job, Kind, Output};
 use crate::observe::scope;
 use crate::ports::Inport;
 use crate::process::spawn;
@@ -18,7 +18,7 @@ pub(super) fn kind() -> Kind {
     let by = "How it chooses. `shortest_queue` takes the block that holds the fewest jobs, and the first of equals.";
     let rules = FieldType::Choice(&["probability", "class", "shortest_queue", "turn"]);
     let mut to =
-        Port::new("to", "The targets: a list, a table of their probabilities, or a table of them by class.");
+        Output::new("to", "The targets: a list, a table of their probabilities, or a table of them by class.");
     to.branching = true;
     Kind::new("router", description, build)
         .with_field(Field::new("by", rules, by).with_default("probability"))

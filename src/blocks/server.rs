@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::by_class::{ByClass, Duration, attribute};
 use super::flow::{Flow, Spawner};
-use super::{Block, Field, FieldType, Fields, Job, Kind, Port, pool};
+use super::{Block, Field, FieldType, Fields, Job, Kind, Output, pool};
 use crate::observe::{Counter, scope};
 use crate::ports::{Inport, Outport};
 use crate::process::{Process, WaitExt, current, delay, halt, spawn, wait_until};
@@ -48,7 +48,7 @@ pub(super) fn kind() -> Kind {
         .with_field(Field::new("repair", Distribution, "The time that a repair takes.").optional())
         .with_field(Field::new("pool", Pool, shared).optional())
         .with_input()
-        .with_output(Port::new("to", "Where served jobs go."))
+        .with_output(Output::new("to", "Where served jobs go."))
 }
 
 enum Order {

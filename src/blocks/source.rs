@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::flow::{check_chances, mistake, pick};
-use super::{Block, Field, FieldType, Fields, Job, Kind, Port};
+use super::{Block, Field, FieldType, Fields, Job, Kind, Output};
 use crate::observe::{Counter, scope};
 use crate::ports::Outport;
 use crate::process::{delay_until, now, spawn};
@@ -22,7 +22,7 @@ pub(super) fn kind() -> Kind {
         .with_field(Field::new("class", Text, "The class of every job.").optional())
         .with_field(Field::new("classes", Number, classes).optional().table())
         .with_field(Field::new("attributes", Distribution, attributes).optional().table())
-        .with_output(Port::new("to", "Where new jobs go."))
+        .with_output(Output::new("to", "Where new jobs go."))
 }
 
 struct Source {
@@ -40,7 +40,7 @@ struct Source {
 
 fn build(name: &str, fields: &Fields<'_>) -> Block {
     for table in ["classes", "attributes"] {
-        if fields.settings.get(table).is_some() {
+        if fields.values.get(table).is_some() {
             fields.refuse(format!("`{table}` takes a table of names and values, not one value"));
         }
     }

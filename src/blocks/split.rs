@@ -1,6 +1,6 @@
 //! The `split` kind.
 
-use super::{Block, Field, FieldType, Fields, Job, Kind, Port};
+use super::{Block, Field, FieldType, Fields, Job, Kind, Output};
 use crate::observe::{Counter, scope};
 use crate::ports::{Inport, Outport};
 
@@ -12,7 +12,7 @@ pub(super) fn kind() -> Kind {
     Kind::new("split", description, build)
         .with_field(Field::new("copies", FieldType::Count, copies).optional())
         .with_input()
-        .with_output(Port::new("to", "Where the parts go."))
+        .with_output(Output::new("to", "Where the parts go."))
 }
 
 fn build(name: &str, fields: &Fields<'_>) -> Block {

@@ -37,8 +37,8 @@ impl Comparison {
         let (before, after) = (baseline.column(metric), scenario.column(metric));
         // A state that one scenario never visits has a share of 0 there.
         let unlisted = before.or(after)?.unlisted;
-        let differences = scenario.numbers().iter().enumerate().filter_map(|(row, number)| {
-            let paired = baseline.numbers().binary_search(number).ok()?;
+        let differences = scenario.replication_numbers().iter().enumerate().filter_map(|(row, number)| {
+            let paired = baseline.replication_numbers().binary_search(number).ok()?;
             Some(
                 after.map_or(unlisted, |it| it.values[row])?
                     - before.map_or(unlisted, |it| it.values[paired])?,

@@ -162,13 +162,13 @@ impl ScenarioResults {
         self.columns.iter().map(|column| column.name.as_str()).zip(self.estimates.iter().copied())
     }
 
-    /// A metric's value in each of [`numbers`](Self::numbers). `None` if the model has no such metric.
+    /// A metric's value in each of [`replication_numbers`](Self::replication_numbers). `None` if the model has no such metric.
     pub fn values(&self, metric: &str) -> Option<impl Iterator<Item = Option<f64>>> {
         Some(self.column(metric)?.values.iter().copied())
     }
 
     /// The numbers of the replications that finished, or of the batches, in rising order.
-    pub fn numbers(&self) -> &[u64] {
+    pub fn replication_numbers(&self) -> &[u64] {
         &self.numbers
     }
 

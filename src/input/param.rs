@@ -80,7 +80,7 @@ fn declare<T: FromStr + Display + 'static>(
     kernel::with(|k| {
         let registry = k.extension::<Registry>();
         let (inputs, path) = (registry.inputs(), k.path(name));
-        let default_value = ParamValue::of(&default);
+        let default_value = ParameterValue::of(&default);
         if let Err(problem) = check(&default) {
             k.mistake(site, format!("the parameter `{path}` has the default `{default}`, but {problem}"));
         }
@@ -93,7 +93,7 @@ fn declare<T: FromStr + Display + 'static>(
                     default
                 }),
         };
-        let parameter = Parameter::new(path, ParamValue::of(&value), default_value);
+        let parameter = Parameter::new(path, ParameterValue::of(&value), default_value);
         registry.declare(k, Kind::Param, parameter, site);
         value
     })
@@ -108,14 +108,14 @@ fn parse<T: FromStr + Display + 'static>(
     let parsed = text.parse().or_else(|_| text.trim().parse()).ok();
     let any: &dyn Any = default;
     let expected = |what: &str| format!("expected {what}, found `{text}`");
-    match ParamValue::of(default) {
-        ParamValue::Number(_) => match parsed {
-            Some(value) if !matches!(ParamValue::of(&value), ParamValue::Number(x) if x.is_nan()) => {
+    match ParameterValue::of(default) {
+        ParameterValue::Number(_) => match parsed {
+            Some(value) if !matches!(ParameterValue::of(&value), ParameterValue::Number(x) if x.is_nan()) => {
                 Ok(value)
             }
             _ => parse_time(text, unit)?.to_string().parse().map_err(|_| expected("a number")),
         },
-        ParamValue::Bool(_) => {
+        ParameterValue::Bool(_) => {
             text.trim().to_ascii_lowercase().parse().map_err(|_| expected("`true` or `false`"))
         }
         _ => parsed.ok_or_else(|| match integer(any) {
@@ -146,12 +146,12 @@ fn integer(any: &dyn Any) -> Option<Integer> {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
     name: String,
-    value: ParamValue,
-    default: ParamValue,
+    value: ParameterValue,
+    default: ParameterValue,
 }
 
 impl Parameter {
-    pub(crate) fn new(name: String, value: ParamValue, default: ParamValue) -> Self {
+    pub(crate) fn new(name: String, value: ParameterValue, default: ParameterValue) -> Self {
         Self { name, value, default }
     }
 
@@ -161,12 +161,12 @@ impl Parameter {
     }
 
     /// The value that the run starts with.
-    pub fn value(&self) -> &ParamValue {
+    pub fn value(&self) -> &ParameterValue {
         &self.value
     }
 
     /// The value that the model gives it when there is no override.
-    pub fn default_value(&self) -> &ParamValue {
+    pub fn default_value(&self) -> &ParameterValue {
         &self.default
     }
 }
@@ -174,7 +174,7 @@ impl Parameter {
 /// The value of a [`Parameter`]. It prints as text that an override reads back.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum ParamValue {
+pub enum ParameterValue {
     /// A value of any integer type, if it fits.
     Integer(i64),
     /// An `f64` or `f32`.
@@ -185,7 +185,7 @@ pub enum ParamValue {
     Text(String),
 }
 
-impl ParamValue {
+impl ParameterValue {
     fn of<T: Display + 'static>(value: &T) -> Self {
         let any: &dyn Any = value;
         if let Some(Integer { value: Some(value), .. }) = integer(any) {
@@ -203,7 +203,7 @@ impl ParamValue {
     }
 }
 
-impl Display for ParamValue {
+impl Display for ParameterValue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Integer(value) => value.fmt(f),
@@ -236,13 +236,13 @@ mod tests {
             param("z", 1usize);
             declared(k)
         });
-        let text = |text: &str| ParamValue::Text(text.into());
-        let unchanged = |name: &str, value: ParamValue| Parameter::new(name.into(), value.clone(), value);
+        let text = |text: &str| ParameterValue::Text(text.into());
+        let unchanged = |name: &str, value: ParameterValue| Parameter::new(name.into(), value.clone(), value);
         let expected = [
-            Parameter::new("z".into(), ParamValue::Integer(3), ParamValue::Integer(1)),
+            Parameter::new("z".into(), ParameterValue::Integer(3), ParameterValue::Integer(1)),
             Parameter::new("gap".into(), text("exponential(mean=2)"), text("5")),
-            unchanged("x", ParamValue::Number(0.1)),
-            unchanged("on", ParamValue::Bool(true)),
+            unchanged("x", ParameterValue::Number(0.1)),
+            unchanged("on", ParameterValue::Bool(true)),
             unchanged("big", text("18446744073709551615")),
         ];
         assert_eq!(listed, expected);

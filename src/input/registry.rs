@@ -3,7 +3,7 @@
 use std::cell::{Ref, RefCell};
 use std::collections::BTreeMap;
 
-use super::{Inputs, ParamValue, Parameter, suggest};
+use super::{Inputs, ParameterValue, Parameter, suggest};
 use crate::kernel::{Error, Kernel, Site};
 
 /// What declared a parameter.
@@ -109,7 +109,7 @@ pub(crate) fn declared(k: &Kernel) -> Vec<Parameter> {
             return parameter.clone();
         }
         let value = with_files_resolved(&parameter.value().to_string(), name, &inputs);
-        Parameter::new(name.to_owned(), ParamValue::Text(value), parameter.default_value().clone())
+        Parameter::new(name.to_owned(), ParameterValue::Text(value), parameter.default_value().clone())
     };
     all.into_iter().map(reported).collect()
 }

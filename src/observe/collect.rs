@@ -5,9 +5,8 @@ use std::collections::BTreeMap;
 use std::panic::Location;
 use std::rc::Rc;
 
-use super::listen::matches;
 use super::{Listener, State, Tally, listen};
-use crate::kernel::{self, Kernel};
+use crate::kernel::{self, Kernel, matches};
 
 impl Tally {
     /// Records every new value of every property that `pattern` matches, as [`listen`] hears them.

@@ -3,9 +3,8 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::listen::matches;
 use super::{Level, Samples};
-use crate::kernel::{Body, Kernel};
+use crate::kernel::{Body, Kernel, matches};
 use crate::stats::Histogram;
 
 /// One of an object's properties that has statistics.

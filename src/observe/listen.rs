@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
 use super::Value;
-use crate::kernel::{self, Deferred, Header, Kernel, SimId, Site};
+use crate::kernel::{self, Deferred, Header, Kernel, SimId, Site, matches};
 
 /// One change of one property, with all that a listener needs to know.
 #[derive(Clone, Debug, PartialEq)]
@@ -197,30 +197,5 @@ struct Notice {
 impl Deferred for Notice {
     fn run(&self, _: &Kernel) {
         self.entry.upgrade().inspect(|entry| entry.callback.borrow_mut()(&self.change));
-    }
-}
-
-/// Whether `path` fits `pattern`, in which `*` stands for any text.
-pub(super) fn matches(pattern: &str, path: &str) -> bool {
-    let Some((head, rest)) = pattern.split_once('*') else { return pattern == path };
-    let (middle, tail) = rest.rsplit_once('*').unwrap_or(("", rest));
-    let between = path.strip_prefix(head).and_then(|path| path.strip_suffix(tail));
-    between
-        .and_then(|text| middle.split('*').try_fold(text, |text, part| Some(text.split_once(part)?.1)))
-        .is_some()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::matches;
-
-    #[test]
-    fn a_star_stands_for_any_text() {
-        for pattern in ["a.b.c", "*", "*.c", "a.*", "a*b*c", "a.b.c*", "*b*", "a**c"] {
-            assert!(matches(pattern, "a.b.c"), "{pattern}");
-        }
-        for pattern in ["a.b", "b.c", "*.b", "a.b.c*c", "*c*b*", ""] {
-            assert!(!matches(pattern, "a.b.c"), "{pattern}");
-        }
     }
 }

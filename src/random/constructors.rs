@@ -206,13 +206,11 @@ impl Dist {
     }
 
     /// Adds `by` to every value.
-    #[must_use]
     pub fn shifted(self, by: f64) -> Self {
         Self::enclosing("shifted(of=", [self], &format!(", by={})", number(by)))
     }
 
     /// Multiplies every value by `by`.
-    #[must_use]
     pub fn scaled(self, by: f64) -> Self {
         Self::enclosing("scaled(of=", [self], &format!(", by={})", number(by)))
     }
@@ -225,7 +223,6 @@ impl Dist {
     /// let service = Dist::normal(1.0, 1.0).bounded(0.0, f64::INFINITY, Outside::Resample);
     /// assert_eq!(service.to_string(), "bounded(of=normal(mean=1, sd=1), min=0, outside=resample)");
     /// ```
-    #[must_use]
     pub fn bounded(self, min: f64, max: f64, outside: Outside) -> Self {
         let bound = |name, value, open| {
             if value == open { String::new() } else { format!(", {name}={}", number(value)) }

@@ -42,6 +42,7 @@ use crate::kernel::Error;
 /// # Ok::<(), simweave::Error>(())
 /// ```
 #[derive(Clone)]
+#[must_use]
 pub struct Dist {
     /// In the standard spacing if it parses, and otherwise as it was given.
     text: String,

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::Plugins;
 use super::seed::{Generator, Make, generator, stream_seed};
 use crate::input::{Registry, suggest};
-use crate::kernel::{Error, Kernel};
+use crate::kernel::{Error, Kernel, matches};
 
 /// How many generators the streams of one rule get.
 #[derive(Clone, Copy)]
@@ -78,12 +78,5 @@ pub(crate) fn check_generators(k: &Kernel) -> Result<(), Error> {
                 "the generator for `{pattern}` matches no stream of the model; {remedy}"
             )))
         }
-    }
-}
-
-fn matches(pattern: &str, path: &str) -> bool {
-    match pattern.split_once('*') {
-        Some((head, tail)) => path.strip_prefix(head).is_some_and(|rest| rest.ends_with(tail)),
-        None => pattern == path,
     }
 }

@@ -9,7 +9,7 @@ use super::args::Context;
 use super::generators::open_stream;
 use super::sampler::{Sampler, Source};
 use super::seed::Generator;
-use crate::input::{Kind, ParamValue, Parameter, Registry, suggest};
+use crate::input::{Kind, ParameterValue, Parameter, Registry, suggest};
 use crate::kernel::{self, Body, Error, Header, Kernel, Key, Site};
 
 /// Drawn while a failed model is still being built. Not 0, so that a loop that adds up draws ends.
@@ -127,7 +127,7 @@ impl Variate {
     fn create(k: &Kernel, name: &str, default: Dist, site: Site) -> Self {
         let registry = k.extension::<Registry>();
         let (inputs, path) = (registry.inputs(), k.path(name));
-        let default_text = ParamValue::Text(default.text().into());
+        let default_text = ParameterValue::Text(default.text().into());
         // An override that repeats the default changes nothing, so even a custom label reads back.
         let changed = inputs.override_of(&path).map(Dist::from).filter(|dist| dist.text() != default.text());
         let overridden = changed.is_some();
@@ -144,7 +144,7 @@ impl Variate {
             Sampler::constant(AFTER_FAILURE)
         });
         let generator = open_stream(k, &path);
-        let parameter = Parameter::new(path.clone(), ParamValue::Text(dist.text().into()), default_text);
+        let parameter = Parameter::new(path.clone(), ParameterValue::Text(dist.text().into()), default_text);
         let sampler = suited(sampler, &generator);
         let state = RefCell::new(State { dist, sampler, before_batch: generator.clone(), generator });
         let key = k.create(name, site, |header| Object {

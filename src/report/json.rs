@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::experiment::{Results, ScenarioResults};
-use crate::input::ParamValue;
+use crate::input::ParameterValue;
 use crate::stats::{Estimate, Histogram};
 
 /// Raised only when a field changes its meaning or goes; new fields leave it alone.
@@ -92,11 +92,11 @@ fn histogram(histogram: &Histogram) -> Value {
     })
 }
 
-fn parameter(value: &ParamValue) -> Value {
+fn parameter(value: &ParameterValue) -> Value {
     match value {
-        ParamValue::Integer(integer) => json!(integer),
-        ParamValue::Number(number) if number.is_finite() => json!(number),
-        ParamValue::Bool(flag) => json!(flag),
+        ParameterValue::Integer(integer) => json!(integer),
+        ParameterValue::Number(number) if number.is_finite() => json!(number),
+        ParameterValue::Bool(flag) => json!(flag),
         // JSON has no infinity, so that is text too.
         other => json!(other.to_string()),
     }

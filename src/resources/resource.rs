@@ -188,6 +188,7 @@ impl Resource {
     }
 
     /// Takes a unit if one is free and nobody would be overtaken. It preempts nobody.
+    #[must_use = "the unit is released at once unless the claim is kept"]
     #[track_caller]
     pub fn try_seize(self) -> Option<Claim> {
         let site = Location::caller();

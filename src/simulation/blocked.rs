@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::sync::Arc;
 
-use crate::kernel::{Kernel, Need, Pid, RawKey, Site, Stalls, Wait};
+use crate::kernel::{Kernel, Need, Pid, RawKey, Stalls, Wait};
 
 /// A process that waits for something other than time.
 ///
@@ -16,7 +16,7 @@ pub struct Blocked {
     wants: Arc<str>,
     holds: Vec<String>,
     held_by: Arc<[String]>,
-    site: Site,
+    location: String,
 }
 
 impl Blocked {
@@ -45,9 +45,9 @@ impl Blocked {
         &self.held_by
     }
 
-    /// The place of the wait in the model's source.
-    pub fn location(&self) -> &'static std::panic::Location<'static> {
-        self.site
+    /// The place of the wait in the model's source, as `file:line:column`.
+    pub fn location(&self) -> &str {
+        &self.location
     }
 }
 
@@ -104,7 +104,7 @@ impl<'a> Census<'a> {
             wants: wait.wants.clone(),
             holds: self.holds.get(&wait.process).cloned().unwrap_or_default(),
             held_by: held_by.unwrap_or_default(),
-            site: wait.site,
+            location: wait.site.to_string(),
         }
     }
 }

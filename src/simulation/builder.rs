@@ -53,8 +53,8 @@ impl SimulationBuilder {
     }
 
     /// The time at which the statistics start afresh, after that instant's events. 0 resets nothing.
-    pub fn warm_up(self, warm_up: f64) -> Self {
-        Self { warm_up, ..self }
+    pub fn warm_up(self, time: f64) -> Self {
+        Self { warm_up: time, ..self }
     }
 
     /// What one unit of simulated time stands for. Dates, and times such as `90s`, need it.
@@ -99,7 +99,7 @@ impl SimulationBuilder {
 
     /// Gives each stream whose path matches `streams` a generator of its own, from `make`.
     ///
-    /// One `*` in `streams` stands for any text, so `"*"` is every stream. `make` is given a seed that
+    /// A `*` in `streams` stands for any text, so `"*"` is every stream. `make` is given a seed that
     /// is derived from the run's seed, the replication and the path. Where several calls match a stream,
     /// the last wins. A pattern other than `"*"` that matches no stream of the built model is bad input.
     ///
@@ -142,8 +142,8 @@ impl SimulationBuilder {
 
     /// How many steps may each cause the next within one instant before that counts as a
     /// zero-time loop. The default is 4,000,000.
-    pub fn zero_time_limit(self, zero_time_limit: u32) -> Self {
-        Self { zero_time_limit, ..self }
+    pub fn zero_time_limit(self, steps: u32) -> Self {
+        Self { zero_time_limit: steps, ..self }
     }
 
     #[cfg(feature = "experiment")]
@@ -152,6 +152,7 @@ impl SimulationBuilder {
     }
 
     /// An empty simulation with these settings. A bad one is the error of its first run.
+    #[must_use]
     pub fn build(self) -> Simulation {
         let (kernel, warm_up) = (Owner::new(self.seed, self.replication, self.zero_time_limit), self.warm_up);
         kernel.enter(|k| {

@@ -141,9 +141,10 @@ fn encodings_and_line_ends_give_the_same_model() {
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
     ];
-    let plain = load(CAFE);
+    let results = |model: &ModelFile| brief(model).run().unwrap().to_json();
+    let plain = results(&load(&text));
     for model in forms.map(load) {
-        assert_eq!((model.name(), model.blocks(), model.links()), ("café", plain.blocks(), plain.links()));
+        assert_eq!((model.name(), &results(&model)), ("café", &plain));
     }
 }
 
@@ -160,6 +161,7 @@ fn line_of(servers: usize) -> String {
 #[test]
 fn a_thousand_blocks_load_and_run() {
     let line = load(line_of(998));
-    assert_eq!((line.blocks().len(), line.links().len()), (1000, 999));
     assert_eq!(mean(&brief(&line), "s998.time_in_system.mean"), 499.0);
+    let results = brief(&line).run().unwrap();
+    assert_eq!(results.estimates().filter(|(name, _)| name.ends_with(".in.count")).count(), 999);
 }

@@ -1,6 +1,6 @@
 //! Users' kinds, and blocks beside processes.
 
-use simweave::blocks::{Block, Field, FieldType, Fields, Job, Kind, Kinds, Port, Settings};
+use simweave::blocks::{Block, Field, FieldType, Fields, Job, Kind, Kinds, Output, FieldValues};
 use simweave::prelude::*;
 
 use crate::rig::{Log, block, feed, rounded, run};
@@ -51,10 +51,10 @@ fn a_kind_is_a_component_or_a_process_and_its_fields_are_parameters() {
         let gate = Kind::new("gate", "Opens now and then.", build)
             .with_field(Field::new("period", FieldType::Time, "How often.").with_default(99))
             .with_input()
-            .with_output(Port::new("to", "Onwards."));
+            .with_output(Output::new("to", "Onwards."));
         let mut simulation = Simulation::builder().set("g.period", "5").build();
         let log = simulation.enter(|| {
-            let gate = Kinds::default().with(gate).build("gate", "g", &Settings::new());
+            let gate = Kinds::default().with(gate).build("gate", "g", &FieldValues::new());
             feed(&gate, &[(1.0, "a", 0.0), (2.0, "a", 0.0), (6.0, "a", 0.0)]);
             Log::after(&gate)
         });

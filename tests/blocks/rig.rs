@@ -3,14 +3,14 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use simweave::blocks::{Block, Job, Kinds, Settings};
+use simweave::blocks::{Block, Job, Kinds, FieldValues};
 use simweave::prelude::*;
 
 pub type Pairs<'a> = &'a [(&'a str, &'a str)];
 
 pub fn block(kind: &str, name: &str, pairs: Pairs<'_>) -> Block {
-    let settings = pairs.iter().fold(Settings::new(), |settings, (name, value)| settings.set(name, value));
-    Kinds::default().build(kind, name, &settings)
+    let values = pairs.iter().fold(FieldValues::new(), |values, (name, value)| values.set(name, value));
+    Kinds::default().build(kind, name, &values)
 }
 
 pub fn chain(blocks: &[&Block]) {

@@ -1,6 +1,6 @@
 //! `graph`.
 
-use crate::support::{Folder, example, simweave};
+use crate::support::{Folder, example, fixture, simweave};
 
 #[test]
 fn links_show_their_probabilities_and_classes() {
@@ -27,4 +27,22 @@ fn names_stay_text() {
     assert!(dot.contains(r#"[label="a\"]; \\N &amp;lt; <b>\\n\\", "#), "{dot}");
     assert!(dot.contains(r#"n0 [label="node (source)\ninterarrival = 1\nclass = x\" -> y"];"#), "{dot}");
     assert!(dot.ends_with("  n0 -> n1;\n}\n"), "{dot}");
+}
+
+#[test]
+fn sub_models_are_drawn_as_their_blocks_under_nested_names() {
+    let dot = simweave(&["graph", &fixture("sub_models.toml")]).output();
+    let node = |name: &str| {
+        let line = dot.lines().find(|line| line.contains(&format!("[label=\"{name} ("))).expect(name);
+        line.split_whitespace().next().unwrap()
+    };
+    assert!(dot.contains(r#"[label="upper.second.clerk (server)\nservice = 2 min"]"#), "{dot}");
+    for (from, to, label) in [
+        ("upper.second.clerk", "side", r#" [label="0"]"#),
+        ("upper.second.clerk", "exit", r#" [label="1"]"#),
+        ("sort", "upper.first.clerk", r#" [label="guest"]"#),
+        ("sort", "side", ""),
+    ] {
+        assert!(dot.contains(&format!(" {} -> {}{label};", node(from), node(to))), "{from} to {to}: {dot}");
+    }
 }

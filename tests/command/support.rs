@@ -75,6 +75,11 @@ pub fn example(name: &str) -> String {
     format!("{ROOT}/examples/models/{name}.toml")
 }
 
+/// A file as format 1 has it.
+pub fn fixture(name: &str) -> String {
+    format!("{ROOT}/tests/fixtures/format-1/{name}")
+}
+
 /// The metric of the first scenario must be within two half-widths, over four standard errors, of `exact`.
 #[track_caller]
 pub fn assert_near(results: &Value, metric: &str, exact: f64) {

@@ -35,7 +35,7 @@ fn e4_a_deadlock_names_who_holds_and_wants_what_even_while_events_remain() {
             links.sort();
             assert_eq!(links, [r#"A ["crane"] a unit of `dock`"#, r#"B ["dock"] a unit of `crane`"#]);
             assert_eq!((outcome.blocked().len(), outcome.warnings().len()), (3, 1));
-            assert!(outcome.blocked().iter().all(|blocked| blocked.location().file() == file!()));
+            assert!(outcome.blocked().iter().all(|blocked| blocked.location().starts_with(file!())));
         }
     }
 }

@@ -9,8 +9,8 @@ use tempfile::{TempDir, tempdir};
 
 use crate::program::{Run, command, json, run};
 
-const TOML: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/experiment/fixtures/format_1.toml");
-const XML: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/experiment/fixtures/parameters.xml");
+const TOML: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1/bank_config.toml");
+const XML: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/parameters.xml");
 
 fn write(folder: &TempDir, name: &str, contents: impl AsRef<[u8]>) -> String {
     let path = folder.path().join(name);

@@ -8,8 +8,8 @@ use super::plan::{End, Plan};
 use super::template::Filled;
 use crate::blocks::block::note_link;
 use crate::blocks::flow::pick;
-use crate::blocks::{Block, Branch, Job, Settings};
-use crate::input::{Kind, Origin, ParamValue, Parameter, Registry};
+use crate::blocks::{Block, Branch, Job, FieldValues};
+use crate::input::{Kind, Origin, ParameterValue, Parameter, Registry};
 use crate::kernel::{self, Error};
 use crate::ports::Inport;
 use crate::random::RandomStream;
@@ -30,7 +30,7 @@ fn try_build(plan: &Plan) -> Result<(), Error> {
     let mut blocks = Vec::new();
     for block in &plan.blocks {
         note_written(block.path.clone(), Some(block.origin.clone()));
-        let mut fields = Settings::new();
+        let mut fields = FieldValues::new();
         for (name, template) in &block.fields {
             let Filled { text, origin } = template.fill(&settings)?;
             note_written(format!("{}.{name}", block.path), origin);
@@ -106,8 +106,8 @@ fn declare(path: &str, default: Filled) -> Filled {
     })
 }
 
-fn typed(text: &str) -> ParamValue {
-    let number = || text.parse().ok().filter(|it: &f64| it.is_finite()).map(ParamValue::Number);
-    let value = text.parse().ok().map(ParamValue::Integer).or_else(number);
-    value.or_else(|| text.parse().ok().map(ParamValue::Bool)).unwrap_or_else(|| ParamValue::Text(text.into()))
+fn typed(text: &str) -> ParameterValue {
+    let number = || text.parse().ok().filter(|it: &f64| it.is_finite()).map(ParameterValue::Number);
+    let value = text.parse().ok().map(ParameterValue::Integer).or_else(number);
+    value.or_else(|| text.parse().ok().map(ParameterValue::Bool)).unwrap_or_else(|| ParameterValue::Text(text.into()))
 }

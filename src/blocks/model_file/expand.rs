@@ -9,7 +9,7 @@ use super::plan::{End, Plan, Planned, Size};
 use super::route::{REST, Route, Ways};
 use super::sub_model::{self, SubModel, SubModels, check_name};
 use super::template::{Filled, Scope, Template};
-use crate::blocks::{Field, Kind, Kinds, Port};
+use crate::blocks::{Field, Kind, Kinds, Output};
 use crate::input::{Node, Value, suggest};
 use crate::kernel::Error;
 
@@ -114,7 +114,7 @@ impl Expansion<'_> {
             }
             let Some(field) = kind.field(&key.name) else {
                 let known =
-                    kind.fields().iter().map(Field::name).chain(kind.outputs().iter().map(Port::name));
+                    kind.fields().iter().map(Field::name).chain(kind.outputs().iter().map(Output::name));
                 return Err(block.unknown(key, known));
             };
             match &key.value {

@@ -9,13 +9,15 @@ use crate::input::{TimeUnit, suggest};
 use crate::kernel::Error;
 
 /// A block of a [`ModelFile`](super::ModelFile).
-#[derive(Clone, Debug, PartialEq)]
-pub struct ModelBlock {
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command lists them"))]
+pub(crate) struct ModelBlock {
     name: String,
     kind: String,
     fields: Vec<(String, String)>,
 }
 
+#[cfg(feature = "cli")]
 impl ModelBlock {
     /// Its name under those of the sub-models around it, such as `north.desk`.
     pub fn name(&self) -> &str {
@@ -34,21 +36,23 @@ impl ModelBlock {
 }
 
 /// A way from one block of a [`ModelFile`](super::ModelFile) to another.
-#[derive(Clone, Debug, PartialEq)]
-pub struct ModelLink {
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command lists them"))]
+pub(crate) struct ModelLink {
     from: String,
     output: String,
     to: String,
     way: Way,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 struct Way {
     target: usize,
     probability: Option<f64>,
     class: Option<String>,
 }
 
+#[cfg(feature = "cli")]
 impl ModelLink {
     /// The name of the block that jobs leave.
     pub fn from(&self) -> &str {

@@ -47,7 +47,7 @@ fn a_replication_comes_back_bit_for_bit() {
 
 #[test]
 fn a_store_of_format_1_still_opens() {
-    let dir = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/experiment/fixtures/store-format-1");
+    let dir = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1/awkward_store");
     assert!(dir.join(manifest::NAME).exists());
     assert_holds_awkward(&Store::open(&dir, identity(1)).unwrap(), 1, 7);
 }

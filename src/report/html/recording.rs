@@ -72,7 +72,7 @@ impl Recording {
     /// Runs the first replication that finished again, on a simulation of its own.
     pub(crate) fn of(experiment: &Experiment, results: &Results) -> Self {
         let scenario = results.scenarios().iter().position(|it| it.replications() > 0).unwrap_or(0);
-        let first = results.scenarios()[scenario].numbers().first();
+        let first = results.scenarios()[scenario].replication_numbers().first();
         let settings = &results.settings;
         let replication =
             *first.filter(|_| settings.batches.is_none()).unwrap_or(&settings.first_replication);

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::{brief, load, mean, try_load};
 
-pub(super) const FLOORS: &str = include_str!("../fixtures/format1.toml");
+pub(super) const FLOORS: &str = include_str!("../../fixtures/format-1/sub_models.toml");
 
 #[test]
 fn format_1_is_still_read() {
@@ -13,19 +13,6 @@ fn format_1_is_still_read() {
         let mean = |metric| results.scenario(scenario).unwrap().estimate(metric).unwrap().mean();
         assert_eq!((mean("exit.time_in_system.mean"), mean("upper.second.clerk.out.count")), (time, 10.0));
     }
-}
-
-#[test]
-fn blocks_and_links_are_listed_under_nested_names() {
-    let model = load(FLOORS);
-    let block = model.blocks().iter().find(|it| it.name() == "upper.second.clerk").unwrap();
-    assert_eq!((block.kind(), block.fields().collect()), ("server", vec![("service", "2 min")]));
-    let from = |name| {
-        let links = model.links().iter().filter(|it| it.from() == name);
-        links.map(|it| (it.to(), it.probability(), it.class())).collect::<Vec<_>>()
-    };
-    assert_eq!(from("upper.second.clerk"), [("side", Some(0.0), None), ("exit", Some(1.0), None)]);
-    assert_eq!(from("sort"), [("upper.first.clerk", None, Some("guest")), ("side", None, None)]);
 }
 
 #[test]
