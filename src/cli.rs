@@ -34,6 +34,23 @@ enum Exit {
     BadInput(String),
 }
 
+impl Exit {
+    fn announce(self) -> ExitCode {
+        let (message, code) = match self {
+            Self::Failed(message) => (message, 1),
+            Self::BadInput(message) => (message, 2),
+        };
+        tell(&format!("error: {message}"));
+        ExitCode::from(code)
+    }
+}
+
+fn show(help_or_error: &clap::Error) -> ExitCode {
+    // There is nowhere to report that the report could not be printed.
+    let _ = help_or_error.print();
+    ExitCode::from(if help_or_error.use_stderr() { 2 } else { 0 })
+}
+
 impl From<Error> for Exit {
     fn from(error: Error) -> Self {
         match error.kind() {
@@ -78,20 +95,10 @@ impl Experiment {
         let _ = defaults.settle();
         let flags = match Flags::read(&defaults, &args) {
             Ok(flags) => flags,
-            Err(help_or_error) => {
-                // There is nowhere to report that the report could not be printed.
-                let _ = help_or_error.print();
-                return ExitCode::from(if help_or_error.use_stderr() { 2 } else { 0 });
-            }
+            Err(help_or_error) => return show(&help_or_error),
         };
         let _logging = logging::from_environment();
-        let (message, code) = match execute(self, program, &flags) {
-            Ok(()) => return ExitCode::SUCCESS,
-            Err(Exit::Failed(message)) => (message, 1),
-            Err(Exit::BadInput(message)) => (message, 2),
-        };
-        tell(&format!("error: {message}"));
-        ExitCode::from(code)
+        execute(self, program, &flags).map_or_else(Exit::announce, |()| ExitCode::SUCCESS)
     }
 }
 

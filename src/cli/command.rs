@@ -12,8 +12,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use super::output::{Destination, tell};
-use super::{Exit, studio};
+use super::output::Destination;
+use super::{Exit, show, studio};
 use crate::blocks::{Kinds, ModelFile};
 use crate::report::printable;
 
@@ -82,17 +82,10 @@ impl Kinds {
     /// ```
     #[must_use = "return the exit code from `main`, or a failed run will look like a success"]
     pub fn main(&self) -> ExitCode {
-        let action = match Arguments::try_parse() {
-            Ok(arguments) => arguments.action,
-            Err(help_or_error) => return show(&help_or_error),
-        };
-        let (message, code) = match perform(action, self) {
-            Ok(code) => return code,
-            Err(Exit::Failed(message)) => (message, 1),
-            Err(Exit::BadInput(message)) => (message, 2),
-        };
-        tell(&format!("error: {message}"));
-        ExitCode::from(code)
+        match Arguments::try_parse() {
+            Ok(arguments) => perform(arguments.action, self).unwrap_or_else(Exit::announce),
+            Err(help_or_error) => show(&help_or_error),
+        }
     }
 }
 
@@ -120,10 +113,4 @@ fn check(path: &Path, kinds: &Kinds) -> Result<String, Exit> {
         count(model.blocks().len(), "block"),
         count(model.links().len(), "link"),
     ))
-}
-
-fn show(help_or_error: &clap::Error) -> ExitCode {
-    // There is nowhere to report that the report could not be printed.
-    let _ = help_or_error.print();
-    ExitCode::from(if help_or_error.use_stderr() { 2 } else { 0 })
 }

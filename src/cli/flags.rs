@@ -1,7 +1,7 @@
 //! The flags, and how they change an experiment.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 
@@ -243,6 +243,13 @@ impl Flags {
         }
         self.sweep.iter().cloned().for_each(|sweep| settings.add_sweep(sweep));
         Ok(())
+    }
+
+    /// The files that a run would write, each with its flag.
+    pub(super) fn written(&self) -> impl Iterator<Item = (&'static str, &Path)> {
+        let trace = ("--trace-file", &self.tracing.trace_file);
+        let all = [("--json", &self.json), ("--csv", &self.csv), ("--report", &self.report), trace];
+        all.into_iter().filter_map(|(flag, path)| Some((flag, path.as_deref()?)))
     }
 
     /// Whether a flag sweeps the parameter `name`.

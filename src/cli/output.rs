@@ -22,21 +22,12 @@ impl Outputs {
     pub(super) fn check(flags: &Flags) -> Result<Self, Exit> {
         let check =
             |flag, path: &Option<PathBuf>| path.as_deref().map(|it| Destination::check(flag, it)).transpose();
-        if let Some((json, csv)) = flags.json.as_ref().zip(flags.csv.as_ref())
-            && std::path::absolute(json).ok() == std::path::absolute(csv).ok()
-        {
-            let place = json.display();
-            return Err(Exit::BadInput(format!(
-                "--json and --csv both write to {place}: give each its own file"
-            )));
-        }
-        if let Some(report) = &flags.report {
-            let same = |other: &PathBuf| std::path::absolute(other).ok() == std::path::absolute(report).ok();
-            if flags.json.iter().chain(&flags.csv).chain(&flags.config).any(same) {
-                let place = report.display();
-                return Err(Exit::BadInput(format!(
-                    "--report {place}: another flag names that file too; give the report its own"
-                )));
+        for (index, (flag, path)) in flags.written().enumerate() {
+            let configs = flags.config.iter().map(|path| ("--config", path.as_path()));
+            let mut others = flags.written().take(index).chain(configs);
+            if let Some((other, _)) = others.find(|(_, other)| is_same_file(path, other)) {
+                let place = path.display();
+                return Err(Exit::BadInput(format!("{other} and {flag} both name {place}: give each its own file")));
             }
         }
         Ok(Self {
@@ -59,6 +50,12 @@ impl Outputs {
         let csv = self.csv.as_ref().map_or(Ok(()), |csv| csv.write(results.to_csv().trim_end_matches('\n')));
         json.and(csv).and(table)
     }
+}
+
+/// Sees through links to a file that exists.
+pub(super) fn is_same_file(one: &Path, other: &Path) -> bool {
+    let resolve = |path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
+    resolve(one) == resolve(other)
 }
 
 /// A place for results.

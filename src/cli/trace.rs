@@ -37,7 +37,7 @@ pub(super) struct TraceFlags {
 
     /// Write the first replication as a Chrome trace (.json) or an event log (.csv)
     #[arg(long, value_name = "FILE", group = "traced")]
-    trace_file: Option<PathBuf>,
+    pub(super) trace_file: Option<PathBuf>,
 
     /// Trace only a kind (Customer), an entity ('Customer #7', or 7) or a component; may be repeated
     #[arg(long, value_name = "WHO", requires = "traced")]
@@ -59,8 +59,7 @@ pub(super) fn run(experiment: &Experiment, flags: &Flags) -> Result<(), Exit> {
         return Ok(());
     }
     let selection = Selection::new(asked, &experiment.settings)?;
-    let results: Vec<&Path> = [&flags.json, &flags.csv].into_iter().flatten().map(PathBuf::as_path).collect();
-    let file = asked.trace_file.as_deref().map(|path| sinks::check(path, &results)).transpose()?;
+    let file = asked.trace_file.as_deref().map(sinks::check).transpose()?;
     let run = experiment.single_run()?;
     // Bad input must not cost an earlier trace.
     if let Err(error) = dispatcher::with_default(&logging::deaf(), || run.build().map(drop))
@@ -70,7 +69,7 @@ pub(super) fn run(experiment: &Experiment, flags: &Flags) -> Result<(), Exit> {
     }
 
     let until = run.until().min(selection.to);
-    let stdout_taken = results.contains(&Path::new("-"));
+    let stdout_taken = flags.written().any(|(_, path)| path == Path::new("-"));
     let sinks = Arc::new(Mutex::new(Sinks::open(asked, file, stdout_taken, selection, &run)?));
     let hearing = sinks.clone();
     let traced = dispatcher::with_default(&feed(move |step| lock(&hearing).hear(&step)), || {

@@ -1,14 +1,13 @@
 //! `simweave run`: hands a model file's experiment to the flags that every model shares.
 
 use std::ffi::OsString;
-use std::fs;
 use std::path::Path;
 use std::process::ExitCode;
 
-use super::show;
 use crate::blocks::{Kinds, ModelFile};
-use crate::cli::Exit;
 use crate::cli::flags::Flags;
+use crate::cli::output::is_same_file;
+use crate::cli::{Exit, show};
 use crate::experiment::Experiment;
 
 /// `words` are those after `run`: the model file, then the flags.
@@ -42,16 +41,11 @@ pub(super) fn run(kinds: &Kinds, program: OsString, words: &[OsString]) -> Resul
 
 /// Refuses to write results over the model.
 fn spare(model: &Path, flags: &Flags) -> Result<(), Exit> {
-    let Ok(model) = fs::canonicalize(model) else { return Ok(()) };
-    for (flag, path) in [("--json", &flags.json), ("--csv", &flags.csv), ("--report", &flags.report)] {
-        if let Some(path) = path
-            && fs::canonicalize(path).is_ok_and(|path| path == model)
-        {
-            let path = path.display();
-            return Err(Exit::BadInput(format!(
-                "{flag} {path}: that is the model file; give the results a file of their own"
-            )));
-        }
+    match flags.written().find(|(_, path)| is_same_file(path, model)) {
+        None => Ok(()),
+        Some((flag, path)) => Err(Exit::BadInput(format!(
+            "{flag} {}: that is the model file; give the results a file of their own",
+            path.display()
+        ))),
     }
-    Ok(())
 }

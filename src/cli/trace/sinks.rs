@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::mem;
-use std::path::{Path, absolute};
+use std::path::Path;
 
 use super::selection::Selection;
 use super::{LISTED, TraceFlags};
@@ -27,12 +27,9 @@ enum Export {
     Csv(Box<EventLog<Out>>),
 }
 
-/// The format that `path` asks for. It must be none of the places for `results`.
-pub(super) fn check<'a>(path: &'a Path, results: &[&Path]) -> Result<(&'a Path, Format), Exit> {
+/// The format that `path` asks for.
+pub(super) fn check(path: &Path) -> Result<(&Path, Format), Exit> {
     let refuse = |why: &str| Err(Exit::BadInput(format!("--trace-file {}: {why}", path.display())));
-    if results.iter().any(|other| absolute(other).ok() == absolute(path).ok()) {
-        return refuse("the results go there too: give each its own file");
-    }
     match path.extension().map(|it| it.to_ascii_lowercase()) {
         Some(ending) if ending == "json" => Ok((path, Format::Chrome)),
         Some(ending) if ending == "csv" => Ok((path, Format::Csv)),
