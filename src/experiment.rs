@@ -138,6 +138,15 @@ impl Experiment {
         self
     }
 
+    /// Takes every replication from the [`store`](Self::store), and runs none.
+    ///
+    /// This opens a store that another build of the program wrote, such as one with an earlier simweave.
+    /// The settings and parameters must be those of the store, and a replication that it lacks is an error.
+    pub fn stored_only(mut self) -> Self {
+        self.settings.stored_only = true;
+        self
+    }
+
     /// Runs only share `index`, from 0, of `count` into the [`store`](Self::store). The results
     /// cover that share alone; the same experiment without `shard` gathers them all.
     pub fn shard(mut self, index: u64, count: u64) -> Self {

@@ -102,6 +102,10 @@ pub(super) struct Flags {
     #[arg(long, value_name = "DIR", help_heading = OUTPUT)]
     store: Option<PathBuf>,
 
+    /// Report what the store holds, whichever build of the program wrote it, and run no replication
+    #[arg(long, conflicts_with_all = ["shard", "replication", "console", "studio", "traced", "report"], help_heading = OUTPUT)]
+    stored_only: bool,
+
     /// Run only share I, from 0, of N into the store; `slurm` takes both from the job array
     #[arg(long, value_name = "I/N", value_parser = shard::parse, help_heading = OUTPUT)]
     shard: Option<(u64, u64)>,
@@ -208,11 +212,12 @@ impl Flags {
         settings.confidence = self.confidence.unwrap_or(settings.confidence);
         settings.quantiles.extend(self.quantiles.iter().cloned());
         settings.store = self.store.clone().or(settings.store.take());
+        settings.stored_only |= self.stored_only;
         settings.shard = self.shard.or(settings.shard);
         if let Some(number) = self.replication {
             (settings.first_replication, settings.replications) = (number, 1);
             // A replay must really run, and run nothing else.
-            (settings.store, settings.shard) = (None, None);
+            (settings.store, settings.stored_only, settings.shard) = (None, false, None);
             settings.precision.clear();
         }
         Ok(())

@@ -54,7 +54,8 @@ impl Experiment {
             }
             scenarios.iter_mut().for_each(|it| it.warm_up = settings.warm_up);
         }
-        let open = |folder| Store::open(folder, Identity::of(self, &scenarios)?);
+        let open = if settings.stored_only { Store::read } else { Store::open };
+        let open = |folder| open(folder, Identity::of(self, &scenarios)?);
         let store = settings.store.as_deref().map(open).transpose()?;
 
         let runner = Runner { experiment: self, scenarios, progress, pool, store };

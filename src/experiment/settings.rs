@@ -34,6 +34,8 @@ pub(crate) struct Settings {
     pub(crate) batches: Option<u64>,
     pub(crate) quantiles: Vec<String>,
     pub(crate) store: Option<PathBuf>,
+    /// The store is read, whichever build wrote it, and no replication runs.
+    pub(crate) stored_only: bool,
     /// This shard's index, and the number of shards.
     pub(crate) shard: Option<(u64, u64)>,
 }
@@ -60,6 +62,7 @@ impl Settings {
             batches: None,
             quantiles: Vec::new(),
             store: None,
+            stored_only: false,
             shard: None,
         }
     }
@@ -104,6 +107,9 @@ impl Settings {
             (_, Some((index, count))) if self.store.is_none() => format!(
                 "shard {index}/{count} has nowhere to leave its replications: give a store that all shards share"
             ),
+            _ if self.stored_only && self.store.is_none() => {
+                "only stored results are asked for, but there is no store: name its folder".into()
+            }
             _ => return Ok(()),
         }))
     }

@@ -27,16 +27,26 @@ pub(crate) struct Store {
     /// The identity's digest. Each file repeats it, so one copied in from another store is noticed.
     experiment: String,
     damaged: Mutex<BTreeMap<(usize, u64), String>>,
+    /// It may be of another build, so nothing is added to it.
+    is_read_only: bool,
 }
 
 impl Store {
     /// Opens the store in `dir`, or starts one if `dir` is missing or empty. Any other folder is
     /// refused and left as it is.
     pub(crate) fn open(dir: &Path, identity: Identity) -> Result<Self, Error> {
-        manifest::claim(dir, &identity).map_err(|problem| {
-            Error::input(format!("cannot use `{}` as the store: {problem}", dir.display()))
-        })?;
-        Ok(Self { dir: dir.to_owned(), experiment: identity.digest(), damaged: Mutex::default() })
+        Self::new(dir, manifest::claim(dir, &identity).map(|()| identity), false)
+    }
+
+    /// Opens the store in `dir` for reading, whichever build of the program wrote it.
+    pub(crate) fn read(dir: &Path, identity: Identity) -> Result<Self, Error> {
+        Self::new(dir, manifest::adopt(dir, identity), true)
+    }
+
+    fn new(dir: &Path, identity: Result<Identity, String>, is_read_only: bool) -> Result<Self, Error> {
+        let refuse = |problem| Error::input(format!("cannot use `{}` as the store: {problem}", dir.display()));
+        let experiment = identity.map_err(refuse)?.digest();
+        Ok(Self { dir: dir.to_owned(), experiment, damaged: Mutex::default(), is_read_only })
     }
 
     /// What was saved for a replication. `None` if it must be run, because it is missing or
@@ -45,7 +55,7 @@ impl Store {
         let path = self.path(scenario, number);
         let bytes = match fs::read(&path) {
             Ok(bytes) => bytes,
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            Err(error) if error.kind() == ErrorKind::NotFound => return self.lacks(&path, "is missing"),
             Err(error) => {
                 return Err(Error::system(format!(
                     "cannot read the stored replication `{}`: {error}. Make it readable, or delete it \
@@ -54,11 +64,22 @@ impl Store {
                 )));
             }
         };
-        let records = encoding::decode(&bytes, &self.label(scenario, number)).inspect_err(|fault| {
+        encoding::decode(&bytes, &self.label(scenario, number)).map(Some).or_else(|fault| {
             let notice = format!("`{}` {fault}, so replication {number} is run again", path.display());
             self.damaged.lock().unwrap_or_else(PoisonError::into_inner).insert((scenario, number), notice);
-        });
-        Ok(records.ok())
+            self.lacks(&path, fault)
+        })
+    }
+
+    fn lacks(&self, path: &Path, fault: &str) -> Result<Option<Vec<Record>>, Error> {
+        if !self.is_read_only {
+            return Ok(None);
+        }
+        Err(Error::input(format!(
+            "`{}` {fault}, and only stored results are asked for. Ask for fewer replications, or complete \
+             the store with the program that wrote it",
+            path.display()
+        )))
     }
 
     /// Saves a replication. It is on the disk when this returns.

@@ -2,6 +2,7 @@
 
 #[path = "../common/examples.rs"]
 mod examples;
+mod formats;
 mod graph;
 mod models;
 mod own_blocks;

@@ -1,6 +1,6 @@
 //! `new`, `check` and `run`.
 
-use crate::support::{Folder, assert_near, simweave};
+use crate::support::{Folder, assert_near, example, simweave};
 
 fn starter() -> String {
     simweave(&["new", "-"]).output()
@@ -89,4 +89,14 @@ fn a_replay_command_meets_the_same_failure() {
     let replayed = folder.run("sh", &["-c", rest.lines().next().unwrap()]);
     assert_eq!(replayed.code, Some(1), "{replayed:?}");
     assert!(failed.stderr.contains(replayed.stderr.trim()), "{replayed:?} in {failed:?}");
+}
+
+#[test]
+fn no_output_takes_the_place_of_another_file() {
+    let model = example("cafe");
+    let folder = Folder::with("a.json", "[experiment]\nseed = 2");
+    for flags in [["--config", "--json"], ["--config", "--trace-file"], ["--report", "--trace-file"]] {
+        folder.simweave(&["run", &model, flags[0], "a.json", flags[1], "./a.json"]).assert_refused(&flags);
+    }
+    assert_eq!(folder.read("a.json"), "[experiment]\nseed = 2");
 }

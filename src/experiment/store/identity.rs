@@ -14,7 +14,10 @@ use crate::kernel::{Error, ErrorKind};
 /// A model that fails to build this many times in a row is known by its overrides alone.
 const BUILDS_TRIED: u64 = 8;
 
-/// Facts by name. How many replications are run, where, and how they are summed up are not among them.
+const BUILD: &str = "the build of the model (SHA-256 of the program)";
+
+/// Facts by name. The names are stored, so they are part of the format.
+/// How many replications are run, where, and how they are summed up are not among them.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Identity(BTreeMap<String, String>);
 
@@ -27,7 +30,7 @@ impl Identity {
     ) -> Result<Self, Error> {
         let mut identity = Self::default();
         identity.note("the model's name", &experiment.settings.name);
-        identity.note("the build of the model (SHA-256 of the program)", build()?);
+        identity.note(BUILD, build()?);
         for (index, settings) in scenarios.into_iter().enumerate() {
             if index == 0 {
                 identity.note_run(settings);
@@ -63,6 +66,11 @@ impl Identity {
 
     pub(super) fn note(&mut self, fact: &str, value: impl ToString) {
         self.0.insert(fact.to_owned(), value.to_string());
+    }
+
+    pub(super) fn with_build_of(mut self, other: &Self) -> Self {
+        other.0.get(BUILD).inspect(|build| self.note(BUILD, build));
+        self
     }
 
     /// A line for each fact in which `stored` differs.

@@ -1,0 +1,62 @@
+//! Files as format 1 has them, which every later version must open whole.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::support::{Folder, Run, fixture};
+
+fn study(folder: &Folder, flags: &[&str]) -> Run {
+    let (model, config) = (fixture("works.toml"), fixture("study.toml"));
+    folder.simweave(&[&["run", &model, "--config", &config, "--json", "-"], flags].concat())
+}
+
+/// Every value in `then` is in `now`, which may have gained fields.
+#[track_caller]
+fn assert_holds(now: &Value, then: &Value, path: &str) {
+    match then {
+        Value::Object(fields) => {
+            fields.iter().for_each(|(key, it)| assert_holds(&now[key], it, &format!("{path}/{key}")));
+        }
+        Value::Array(items) => {
+            assert_eq!(now.as_array().map(Vec::len), Some(items.len()), "{path}");
+            items.iter().enumerate().for_each(|(n, it)| assert_holds(&now[n], it, &format!("{path}/{n}")));
+        }
+        _ => assert!(path == "/version" || now == then, "{path} was {then}, and is {now}"),
+    }
+}
+
+fn results_then() -> Value {
+    serde_json::from_str(&fs::read_to_string(fixture("results.json")).unwrap()).unwrap()
+}
+
+fn files(folder: impl AsRef<Path>) -> usize {
+    fs::read_dir(folder).unwrap().count()
+}
+
+#[test]
+fn a_model_with_every_kind_and_a_configuration_give_the_same_results() {
+    let folder = Folder::new();
+    assert_holds(&study(&folder, &[]).json(), &results_then(), "");
+}
+
+#[test]
+fn a_store_from_another_build_is_reported_but_not_added_to() {
+    let (folder, store) = (Folder::new(), fixture("store"));
+    let before = files(&store);
+    assert_holds(&study(&folder, &["--store", &store, "--stored-only"]).json(), &results_then(), "");
+
+    study(&folder, &["--store", &store]).assert_refused(&["the build of the model", "--stored-only"]);
+    let stored = |flags: &[&str]| study(&folder, &[&["--store", &store, "--stored-only"], flags].concat());
+    stored(&["--replications", "3", "--max-replications", "3"]).assert_refused(&["replication-2.json", "missing"]);
+    stored(&["--seed", "8"]).assert_refused(&["the seed is `7` in the store"]);
+    assert_eq!(files(&store), before);
+}
+
+#[test]
+fn stored_results_need_a_store() {
+    let folder = Folder::new();
+    study(&folder, &["--stored-only"]).assert_refused(&["no store"]);
+    study(&folder, &["--stored-only", "--store", "nowhere"]).assert_refused(&["`nowhere`", "cannot read"]);
+}
