@@ -43,12 +43,12 @@ mod split;
 
 pub use block::{Block, Branch};
 pub use field::{Field, FieldType};
-pub use fields::{Fields, FieldValues};
+pub use fields::{FieldValues, Fields};
 pub use job::Job;
 pub use kind::{Kind, Kinds, Output};
-#[cfg(feature = "studio")]
-pub(crate) use model_file::Staging;
 #[cfg(feature = "experiment")]
 pub use model_file::ModelFile;
+#[cfg(feature = "studio")]
+pub(crate) use model_file::Staging;
 #[cfg(feature = "cli")]
 pub(crate) use model_file::{ModelBlock, ModelLink};

@@ -32,7 +32,7 @@ pub(crate) use format::{Format, choose};
 pub(crate) use inputs::Inputs;
 #[cfg(feature = "experiment")]
 pub(crate) use origin::Origin;
-pub use param::{ParameterValue, Parameter, param, param_in};
+pub use param::{Parameter, ParameterValue, param, param_in};
 pub(crate) use registry::{Kind, Registry, check_overrides, declared, install};
 pub(crate) use suggest::suggest;
 #[cfg(feature = "experiment")]

@@ -61,7 +61,7 @@ pub mod studio;
 #[cfg(feature = "experiment")]
 pub use experiment::{Comparison, Experiment, Failure, Results, ScenarioResults};
 pub use graph::{Component, EndOfRun, Events, Lego, Link, Run, Scheduled, Subscription, adapter, bridge};
-pub use input::{ParameterValue, Parameter, TimeUnit, param, param_in};
+pub use input::{Parameter, ParameterValue, TimeUnit, param, param_in};
 pub use kernel::{Error, ErrorKind, Priority};
 pub use observe::{Change, Counter, Listener, State, Tally, Value, listen, metric, scope, statistic};
 pub use ports::{Inport, Outport, Timer};

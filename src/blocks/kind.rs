@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::flow::refuse;
-use super::{Block, Field, Fields, FieldValues, batch, delay, pool, router, server, sink, source, split};
+use super::{Block, Field, FieldValues, Fields, batch, delay, pool, router, server, sink, source, split};
 use crate::input::suggest;
 use crate::kernel::{self, Flow};
 

@@ -93,7 +93,6 @@ impl ModelFile {
     pub fn experiment(&self) -> Experiment {
         self.experiment.clone()
     }
-
 }
 
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command lists blocks and links"))]

@@ -27,7 +27,9 @@ impl Outputs {
             let mut others = flags.written().take(index).chain(configs);
             if let Some((other, _)) = others.find(|(_, other)| is_same_file(path, other)) {
                 let place = path.display();
-                return Err(Exit::BadInput(format!("{other} and {flag} both name {place}: give each its own file")));
+                return Err(Exit::BadInput(format!(
+                    "{other} and {flag} both name {place}: give each its own file"
+                )));
             }
         }
         Ok(Self {

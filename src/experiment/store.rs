@@ -44,7 +44,8 @@ impl Store {
     }
 
     fn new(dir: &Path, identity: Result<Identity, String>, is_read_only: bool) -> Result<Self, Error> {
-        let refuse = |problem| Error::input(format!("cannot use `{}` as the store: {problem}", dir.display()));
+        let refuse =
+            |problem| Error::input(format!("cannot use `{}` as the store: {problem}", dir.display()));
         let experiment = identity.map_err(refuse)?.digest();
         Ok(Self { dir: dir.to_owned(), experiment, damaged: Mutex::default(), is_read_only })
     }

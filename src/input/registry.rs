@@ -3,7 +3,7 @@
 use std::cell::{Ref, RefCell};
 use std::collections::BTreeMap;
 
-use super::{Inputs, ParameterValue, Parameter, suggest};
+use super::{Inputs, Parameter, ParameterValue, suggest};
 use crate::kernel::{Error, Kernel, Site};
 
 /// What declared a parameter.

@@ -9,7 +9,7 @@ use super::args::Context;
 use super::generators::open_stream;
 use super::sampler::{Sampler, Source};
 use super::seed::Generator;
-use crate::input::{Kind, ParameterValue, Parameter, Registry, suggest};
+use crate::input::{Kind, Parameter, ParameterValue, Registry, suggest};
 use crate::kernel::{self, Body, Error, Header, Kernel, Key, Site};
 
 /// Drawn while a failed model is still being built. Not 0, so that a loop that adds up draws ends.

@@ -47,7 +47,8 @@ impl Results {
                 // A scenario that never finished has no metrics, but must not vanish.
                 columns.push((String::new(), Vec::new()));
             }
-            let finished = scenario.replication_numbers().iter().enumerate().map(|(row, &number)| (number, Some(row)));
+            let finished =
+                scenario.replication_numbers().iter().enumerate().map(|(row, &number)| (number, Some(row)));
             let failed = scenario.failures().iter().map(|it| (it.replication(), None));
             for (number, row) in finished.chain(failed).collect::<BTreeMap<_, _>>() {
                 let (number, status) = (number.to_string(), if row.is_some() { "ok" } else { "failed" });

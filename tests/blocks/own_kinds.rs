@@ -1,6 +1,6 @@
 //! Users' kinds, and blocks beside processes.
 
-use simweave::blocks::{Block, Field, FieldType, Fields, Job, Kind, Kinds, Output, FieldValues};
+use simweave::blocks::{Block, Field, FieldType, FieldValues, Fields, Job, Kind, Kinds, Output};
 use simweave::prelude::*;
 
 use crate::rig::{Log, block, feed, rounded, run};

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use simweave::blocks::{Block, Job, Kinds, FieldValues};
+use simweave::blocks::{Block, FieldValues, Job, Kinds};
 use simweave::prelude::*;
 
 pub type Pairs<'a> = &'a [(&'a str, &'a str)];

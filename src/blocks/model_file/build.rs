@@ -8,8 +8,8 @@ use super::plan::{End, Plan};
 use super::template::Filled;
 use crate::blocks::block::note_link;
 use crate::blocks::flow::pick;
-use crate::blocks::{Block, Branch, Job, FieldValues};
-use crate::input::{Kind, Origin, ParameterValue, Parameter, Registry};
+use crate::blocks::{Block, Branch, FieldValues, Job};
+use crate::input::{Kind, Origin, Parameter, ParameterValue, Registry};
 use crate::kernel::{self, Error};
 use crate::ports::Inport;
 use crate::random::RandomStream;
@@ -109,5 +109,7 @@ fn declare(path: &str, default: Filled) -> Filled {
 fn typed(text: &str) -> ParameterValue {
     let number = || text.parse().ok().filter(|it: &f64| it.is_finite()).map(ParameterValue::Number);
     let value = text.parse().ok().map(ParameterValue::Integer).or_else(number);
-    value.or_else(|| text.parse().ok().map(ParameterValue::Bool)).unwrap_or_else(|| ParameterValue::Text(text.into()))
+    value
+        .or_else(|| text.parse().ok().map(ParameterValue::Bool))
+        .unwrap_or_else(|| ParameterValue::Text(text.into()))
 }
