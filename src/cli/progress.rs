@@ -1,4 +1,4 @@
-//! The progress bar.
+//! What a long run shows: a progress bar, and a hint if it may never end.
 
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+use super::output::tell;
 use crate::experiment::{Progress, Settings};
 use crate::report::significant;
 
@@ -16,16 +17,21 @@ const QUIET: Duration = Duration::from_millis(500);
 const REDRAW: Duration = Duration::from_millis(100);
 const BAR_STEPS: u64 = 1_000_000;
 
+/// A model without an end time gets a hint if no replication has finished after this long.
+const PATIENCE: Duration = Duration::from_secs(5);
+const HINT: &str = "note: there is no end time, so this runs until no event is left, and arrivals may never end. \
+                    To set one, stop it and add --until T";
+
 /// Calls `run`, and meanwhile draws its progress if standard error is a terminal.
 pub(super) fn show_during<R>(settings: &Settings, run: impl FnOnce(&Arc<Progress>) -> R) -> R {
     let progress = &Arc::default();
-    if !io::stderr().is_terminal() {
-        return run(progress);
-    }
     thread::scope(|scope| {
         // Dropping the sender, on return or in a panic, ends the drawing.
         let (_running, ended) = mpsc::channel();
-        scope.spawn(move || draw(settings, progress, &ended));
+        if io::stderr().is_terminal() || settings.until.is_none() {
+            // Where the system has no thread to give, the run goes on unwatched.
+            let _ = thread::Builder::new().spawn_scoped(scope, move || draw(settings, progress, &ended));
+        }
         run(progress)
     })
 }
@@ -41,8 +47,13 @@ fn draw(settings: &Settings, progress: &Progress, ended: &Receiver<()>) {
     let style = ProgressStyle::with_template(template).expect("the template is valid").progress_chars("=> ");
     // The bar is kept up to date while hidden, so that it appears with an estimate of the time left.
     let bar = ProgressBar::with_draw_target(Some(BAR_STEPS), ProgressDrawTarget::hidden()).with_style(style);
+    let mut may_hint = settings.until.is_none();
     while ended.recv_timeout(REDRAW) == Err(RecvTimeoutError::Timeout) {
-        if bar.is_hidden() && bar.elapsed() >= QUIET {
+        if may_hint && progress.finished() == 0 && bar.elapsed() >= PATIENCE {
+            may_hint = false;
+            bar.suspend(|| tell(HINT));
+        }
+        if bar.is_hidden() && bar.elapsed() >= QUIET && io::stderr().is_terminal() {
             bar.set_draw_target(ProgressDrawTarget::stderr());
         }
         let total = progress.planned();

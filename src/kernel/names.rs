@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::{Kernel, Site};
+use super::{Kernel, Pid, Site};
 
 /// What the processes from one `spawn` call have in common.
 pub(crate) struct Kind {
@@ -60,7 +60,12 @@ impl Kernel {
     pub(crate) fn take_path(&self, path: Rc<str>, site: Site) {
         let earlier = self.names.borrow_mut().taken.insert(path.clone(), site);
         if let Some(earlier) = earlier {
-            let remedy = "Rename one, or make each inside a `scope` of its own";
+            let remedy = if earlier == site && self.current() != Pid::NONE {
+                "To share one, create it once in the model, and pass it to each process. \
+                 For one each, use `State::local`, or a name or `scope` of its own"
+            } else {
+                "Rename one, or make each inside a `scope` of its own"
+            };
             self.mistake(
                 site,
                 format!("two objects are named `{path}`; the first is from {earlier}. {remedy}"),

@@ -6,8 +6,11 @@ use std::task::Poll;
 use crate::kernel::{self, Body, Kernel, Key, SimId, Site};
 
 /// An object whose requests can be taken back.
-pub(super) trait Withdraw: Body {
+pub(super) trait Withdraw: Body + Sized {
     fn withdraw(&self, k: &Kernel, request: u32);
+
+    /// Hears of a wait that was dropped before its first poll. Nothing has checked `object`.
+    fn never_polled(_: &Kernel, _object: Key<Self>, _: Site) {}
 }
 
 const NEW: u32 = u32::MAX;
@@ -40,6 +43,13 @@ impl<T: Withdraw> Pending<T> {
         self.request == DONE
     }
 
+    /// Gives up on purpose a request that was never filed.
+    pub fn forgo(&mut self) {
+        if self.request == NEW {
+            self.request = DONE;
+        }
+    }
+
     /// Runs `step` with the request, which the first poll has yet to file.
     #[inline(always)]
     pub fn poll<R>(&mut self, step: impl FnOnce(&Kernel, &T, Option<u32>) -> Step<R>) -> Poll<R> {
@@ -68,15 +78,18 @@ impl<T: Withdraw> Pending<T> {
 impl<T: Withdraw> Drop for Pending<T> {
     #[inline]
     fn drop(&mut self) {
-        if self.request < DONE {
-            withdraw(self.simulation, self.object, self.request);
+        if self.request != DONE {
+            withdraw(self.simulation, self.object, self.request, self.site);
         }
     }
 }
 
 #[inline(never)]
-fn withdraw<T: Withdraw>(simulation: SimId, object: Key<T>, request: u32) {
-    simulation.clean_up(move |_| {
+fn withdraw<T: Withdraw>(simulation: SimId, object: Key<T>, request: u32, site: Site) {
+    simulation.clean_up(move |k| {
+        if request == NEW {
+            return T::never_polled(k, object, site);
+        }
         object.with(|k, object| {
             object.withdraw(k, request);
             k.settle();

@@ -8,6 +8,7 @@ mod meters;
 mod pool;
 mod seize;
 mod serving;
+mod slips;
 mod units;
 mod work;
 
@@ -55,10 +56,18 @@ pub struct Resource(Key<Pool>);
 /// Creating a resource, and its options.
 impl Resource {
     /// Creates a resource with `capacity` units.
+    ///
+    /// # Panics
+    ///
+    /// Panics outside a simulation.
     #[track_caller]
     pub fn new(name: &str, capacity: usize) -> Self {
         let site = Location::caller();
-        kernel::with(|k| Self(k.create(name, site, |header| Pool::new(k, header, capacity, site))))
+        kernel::with(|k| {
+            let pool = k.create(name, site, |header| Pool::new(k, header, capacity, site));
+            slips::watch(k, pool);
+            Self(pool)
+        })
     }
 
     /// Also reports `p50`, `p90`, `p95` and `p99` of `busy`, `queue` and `wait`, and keeps a [`Histogram`](crate::Histogram).

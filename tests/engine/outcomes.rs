@@ -118,3 +118,40 @@ fn a_deadlock_may_pass_through_a_join_or_a_joint_request() {
     let circle: Vec<_> = outcome.deadlocks()[0].iter().map(|link| (link.process(), link.wants())).collect();
     assert_eq!(circle, [("Foreman", "the end of Loader #3"), ("Loader", "a unit of `crane`")]);
 }
+
+fn warnings_of<F: Future<Output = ()> + 'static>(customer: fn([Resource; 2]) -> F) -> String {
+    let (mut simulation, _) = build(|| {
+        let desks = ["desk", "spare"].map(|name| Resource::new(name, 1));
+        arrivals("Customer", Variate::new("gap", 2), move || customer(desks))
+    });
+    simulation.run_until(41.5).unwrap().warnings().join("\n")
+}
+#[test]
+fn claims_that_are_never_kept_or_never_awaited_are_a_warning() {
+    let dropped = warnings_of(|[desk, _]| async move {
+        let _ = desk.seize().await;
+        delay(1.0).await;
+    });
+    assert!(dropped.starts_with("every claim on `desk`") && dropped.contains("let _claim"), "{dropped}");
+    let unawaited = warnings_of(|[desk, _]| async move {
+        let _claim = desk.seize();
+        delay(1.0).await;
+    });
+    assert!(unawaited.contains(file!()) && unawaited.contains("never awaited"), "{unawaited}");
+}
+#[test]
+fn a_resource_that_is_unused_or_never_chosen_is_no_warning() {
+    assert_eq!(warnings_of(|[desk, _]| desk.serve(1.0)), "");
+    let first_free = warnings_of(|desks| async move {
+        let _claim = Resource::seize_any(desks).await;
+        delay(1.0).await;
+    });
+    assert_eq!(first_free, "");
+}
+#[test]
+fn an_object_made_by_each_process_is_told_to_be_made_once() {
+    let customer = || async { Tally::new("seen").record(1.0) };
+    let (mut simulation, _) = build(|| arrivals("Customer", Variate::new("gap", 2), customer));
+    let error = simulation.run_until(10.0).unwrap_err();
+    assert!(error.message().contains("create it once in the model"), "{error}");
+}

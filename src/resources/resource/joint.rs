@@ -140,6 +140,8 @@ impl Group {
         self.done = true;
         // The members leave one by one, and meanwhile none may be granted.
         self.joint.take().inspect(|joint| joint.complete.set(false));
+        // One that was served at once has left its requests unfiled, which is no slip.
+        self.members.iter_mut().for_each(|member| member.pending.forgo());
         self.members.clear();
     }
 }

@@ -10,6 +10,7 @@ use super::books::{Books, Request, Stage, Terms};
 use super::downtime::Downtime;
 use super::joint::Joint;
 use super::meters::{Meters, PROPERTIES};
+use super::slips::Unawaited;
 use crate::kernel::{
     Body, Header, Kernel, Key, Metrics, Need, Node, Site, Stalls, Supply, Waiter, Wakee, lifecycle,
 };
@@ -206,29 +207,10 @@ impl Pool {
             let holders: Vec<_> =
                 books.line.all().filter(|(_, it)| it.has_units()).map(|(id, _)| id).collect();
             holders.into_iter().for_each(|id| books.list_holder(id));
-            let key = Key::of(self);
-            k.add_check(Box::new(move |_, warnings| {
-                warnings.extend(key.with(|k, pool| pool.untold_eviction(k)))
-            }));
         }
         self.enforce_capacity(k, &mut books, false);
         drop(books);
         self.serve(k, false);
-    }
-
-    fn untold_eviction(&self, k: &Kernel) -> Option<String> {
-        let books = self.books.borrow();
-        let is_untold = |request: &&Request| {
-            request.more.as_ref().and_then(|more| more.news).is_some_and(|news| news.time < k.now())
-        };
-        let site = books
-            .untold
-            .or_else(|| books.line.all().map(|(_, r)| r).find(is_untold).map(|r| r.waiter.site))?;
-        Some(format!(
-            "the claim on `{}` from {site} lost its units, and its holder went on unaware: \
-             spend the time with `claim.work(t)` or `serve(t)` rather than `delay(t)`",
-            self.header.path
-        ))
     }
 }
 
@@ -246,6 +228,10 @@ impl Withdraw for Pool {
             self.meters.abandoned.add(k, &self.header, 1);
         }
         self.remove(k, request);
+    }
+
+    fn never_polled(k: &Kernel, pool: Key<Self>, site: Site) {
+        k.extension::<Unawaited>().note(pool, site);
     }
 }
 
