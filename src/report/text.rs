@@ -23,6 +23,8 @@ impl fmt::Display for Results {
             .parameters()
             .iter()
             .filter(|it| self.scenarios().len() == 1 || !varied.contains(&it.name()))
+            // A block has many fields that are left unset.
+            .filter(|it| it.value() != it.default_value() || it.value().to_string() != "none")
         {
             writeln!(f, "  {}", printable(&format!("{} = {}", parameter.name(), parameter.value())))?;
         }
