@@ -9,6 +9,7 @@ mod page;
 mod progress;
 mod replay;
 mod shard;
+#[cfg_attr(not(feature = "studio"), path = "cli/no_studio.rs")]
 mod studio;
 mod trace;
 

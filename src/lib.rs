@@ -20,9 +20,27 @@
 //! # Ok::<(), simweave::Error>(())
 //! ```
 //!
+//! `GUIDE.md` teaches the library, and the pages under `docs/` have the exact rules.
+//!
+//! # Errors and panics
+//!
 //! Model objects live in the [`Simulation`], and what a model holds are small `Copy` handles.
-//! Using one outside its own simulation is a modelling mistake: it ends the run with an [`Error`]
-//! that names the process, the time and the source line. Where no simulation is entered, it panics.
+//! What these pages call a *modelling mistake*, such as a negative delay or a handle from another
+//! simulation, ends the run with an [`Error`] that names the process, the time and the source line.
+//! Where no simulation is entered, model functions and the methods of handles panic.
+//!
+//! # Features
+//!
+//! Each includes the one before it, and all are on by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `data` | distributions that read files: traces and arrival profiles |
+//! | `experiment` | `Experiment`, its results, configuration files and model files |
+//! | `cli` | `Experiment::main` and the `simweave` command |
+//! | `studio` | `--studio`, and the module `studio` |
+//!
+//! # Threads
 //!
 //! Handles, claims and waits stay on the thread of their simulation:
 //!
@@ -97,7 +115,7 @@ mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
 
-    #[cfg(all(feature = "experiment", feature = "data"))]
+    #[cfg(feature = "cli")]
     #[doc = include_str!("../GUIDE.md")]
     struct Guide;
 

@@ -39,6 +39,10 @@ pub use value::Value;
 /// });
 /// assert_eq!(simulation.summary().get("south.served.count"), Some(1.0));
 /// ```
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[track_caller]
 pub fn scope<R>(name: &str, build: impl FnOnce() -> R) -> R {
     kernel::with(|k| k.scope(name, build))

@@ -53,6 +53,10 @@ pub fn now() -> f64 {
 /// assert_eq!(simulation.now(), 8.0);
 /// # Ok::<(), simweave::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[track_caller]
 pub fn stop() {
     kernel::with(|k| k.stop());

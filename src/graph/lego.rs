@@ -22,6 +22,10 @@ handle_traits!(Lego<C>);
 
 impl<C: Component> Lego<C> {
     /// Builds a component. What `build` creates, other components included, is named under `name`.
+    ///
+    /// # Panics
+    ///
+    /// Panics outside a simulation.
     #[track_caller]
     pub fn new(name: &str, build: impl FnOnce() -> C) -> Self {
         let site = Location::caller();

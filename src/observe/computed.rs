@@ -29,6 +29,10 @@ struct Computed {
 /// assert_eq!(simulation.summary().get("idle_cost"), Some(450.0));
 /// # Ok::<(), simweave::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[track_caller]
 pub fn metric<V: Into<Option<f64>>>(name: &str, compute: impl Fn() -> V + 'static) {
     let site = Location::caller();
@@ -54,6 +58,10 @@ pub fn metric<V: Into<Option<f64>>>(name: &str, compute: impl Fn() -> V + 'stati
 ///
 /// It gathers all the statistics, so it is for the end of a run and not for every event.
 /// A name that no metric has is a modelling mistake, except for the share of a variant that has not occurred, which is 0.
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[track_caller]
 pub fn statistic(name: &str) -> Option<f64> {
     let site = Location::caller();

@@ -28,6 +28,10 @@ struct Occurrences {
 
 impl Counter {
     /// Creates a counter at 0.
+    ///
+    /// # Panics
+    ///
+    /// Panics outside a simulation.
     #[track_caller]
     pub fn new(name: &str) -> Self {
         let site = Location::caller();

@@ -59,6 +59,10 @@ impl Change {
 ///     assert_eq!(largest_drop.get(), 3.0);
 /// });
 /// ```
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[track_caller]
 pub fn listen(pattern: &str, callback: impl FnMut(&Change) + 'static) -> Listener {
     let site = std::panic::Location::caller();

@@ -46,6 +46,10 @@ enum Record<T> {
 
 impl<T: Clone + PartialEq + Debug + 'static> State<T> {
     /// Creates a state with its first value.
+    ///
+    /// # Panics
+    ///
+    /// Panics outside a simulation.
     #[track_caller]
     pub fn new(name: &str, value: T) -> Self {
         let site = Location::caller();

@@ -30,6 +30,10 @@ struct Observations {
 
 impl Tally {
     /// Creates an empty tally.
+    ///
+    /// # Panics
+    ///
+    /// Panics outside a simulation.
     #[track_caller]
     pub fn new(name: &str) -> Self {
         let site = Location::caller();

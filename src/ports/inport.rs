@@ -135,6 +135,10 @@ impl<T: 'static> Inport<T> {
     }
 
     /// Creates a port that belongs to no component: `receive` might push to a queue, or spawn a process.
+    ///
+    /// # Panics
+    ///
+    /// Panics outside a simulation.
     #[track_caller]
     pub fn from_fn(name: &str, receive: impl FnMut(T) + 'static) -> Self {
         let receive = RefCell::new(receive);

@@ -71,6 +71,10 @@ struct Port<T> {
 
 impl<T: Clone + 'static> Outport<T> {
     /// Creates a port that is not yet connected.
+    ///
+    /// # Panics
+    ///
+    /// Panics outside a simulation.
     #[track_caller]
     pub fn new(name: &str) -> Self {
         let site = Location::caller();

@@ -22,6 +22,10 @@ use crate::kernel::{self, Kernel, Rank, Site, Timer, lifecycle};
 /// assert_eq!(simulation.now(), 3.5);
 /// # Ok::<(), simweave::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[inline]
 #[track_caller]
 pub fn delay(span: f64) -> Delay {
@@ -40,6 +44,10 @@ pub fn delay(span: f64) -> Delay {
 /// assert_eq!(simulation.now(), 540.0);
 /// # Ok::<(), simweave::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[inline]
 #[track_caller]
 pub fn delay_until(time: f64) -> Delay {

@@ -30,6 +30,10 @@ use crate::kernel::{self, Site};
 /// assert_eq!(simulation.now(), 1.0);
 /// # Ok::<(), simweave::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[track_caller]
 pub fn every(period: f64) -> Every {
     let site = Location::caller();

@@ -31,6 +31,10 @@ use crate::kernel::{self, Extra, lifecycle};
 /// simulation.run()?;
 /// # Ok::<(), simweave::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[inline]
 #[track_caller]
 pub fn halt() -> Halt {

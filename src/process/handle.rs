@@ -24,6 +24,10 @@ pub struct Process {
 }
 
 /// The process that is running. Calling this outside a process is a modelling mistake.
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[inline]
 #[track_caller]
 pub fn current() -> Process {

@@ -23,6 +23,10 @@ use crate::random::Variate;
 /// simulation.run()?;
 /// # Ok::<(), simweave::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[inline]
 #[track_caller]
 pub fn spawn(name: &str, process: impl Future<Output = ()> + 'static) -> Process {
@@ -102,6 +106,10 @@ pub trait Entity: Sized + 'static {
 /// assert_eq!(simulation.summary().get("arrived.count"), Some(5.0));
 /// # Ok::<(), simweave::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[track_caller]
 pub fn arrivals<F>(name: &str, gaps: Variate, mut make: impl FnMut() -> F + 'static) -> Process
 where

@@ -35,6 +35,10 @@ use crate::kernel::{self, Kernel, SimId, Site, lifecycle};
 /// simulation.run()?;
 /// # Ok::<(), simweave::Error>(())
 /// ```
+///
+/// # Panics
+///
+/// Panics outside a simulation.
 #[inline]
 #[track_caller]
 pub fn wait_until<F: FnMut() -> bool>(condition: F) -> WaitUntil<F> {

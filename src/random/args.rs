@@ -41,12 +41,9 @@ impl<'a> Context<'a> {
 
     pub(super) fn checking(inputs: &'a Inputs) -> Self {
         Self {
-            inputs,
-            customs: &[],
-            on_trial: false,
-            name: "",
             #[cfg(feature = "data")]
             checking: true,
+            ..Self::running(inputs)
         }
     }
 }

@@ -77,6 +77,10 @@ impl Container {
     /// Creates a container that holds `level` of at most `capacity`, which may be infinite.
     ///
     /// A level below 0 or above the capacity is a modelling mistake.
+    ///
+    /// # Panics
+    ///
+    /// Panics outside a simulation.
     #[track_caller]
     pub fn new(name: &str, capacity: f64, level: f64) -> Self {
         let site = Location::caller();

@@ -79,6 +79,10 @@ pub fn queue<T: 'static>(line: Queue<T>, item: T) -> Place {
 /// Creating a queue, and its options. Choose the order while the queue is empty.
 impl<T: 'static> Queue<T> {
     /// Creates an empty queue without a limit.
+    ///
+    /// # Panics
+    ///
+    /// Panics outside a simulation.
     #[track_caller]
     pub fn new(name: &str) -> Self {
         let site = Location::caller();

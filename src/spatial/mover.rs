@@ -67,6 +67,10 @@ impl Component for Mover {
 
 impl Mover {
     /// Creates a mover at rest. A position that is not finite is a modelling mistake.
+    ///
+    /// # Panics
+    ///
+    /// Panics outside a simulation.
     #[track_caller]
     pub fn new(name: &str, position: impl Into<Vector>) -> Lego<Self> {
         let course = at_rest(position.into().checked("position"));

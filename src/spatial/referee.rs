@@ -92,6 +92,10 @@ impl Component for Referee {
 
 impl Referee {
     /// Creates a referee with no sensors and no targets.
+    ///
+    /// # Panics
+    ///
+    /// Panics outside a simulation.
     #[track_caller]
     pub fn new(name: &str) -> Lego<Self> {
         Lego::new(name, || Self(RefCell::default()))

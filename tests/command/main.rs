@@ -7,5 +7,7 @@ mod graph;
 mod models;
 mod own_blocks;
 mod reference;
+#[path = "../common/run.rs"]
+mod run;
 mod subcommands;
 mod support;

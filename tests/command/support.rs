@@ -7,15 +7,9 @@ use std::process::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 
-pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+pub use crate::run::Run;
 
-/// What a process left behind.
-#[derive(Debug)]
-pub struct Run {
-    pub code: Option<i32>,
-    pub stdout: String,
-    pub stderr: String,
-}
+pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 impl Run {
     /// Standard output, of a run that must succeed.
@@ -60,10 +54,7 @@ impl Folder {
     }
 
     pub fn run(&self, program: impl AsRef<Path>, args: &[&str]) -> Run {
-        let mut command = Command::new(program.as_ref());
-        let output = command.current_dir(&self.0).env("RUST_BACKTRACE", "0").args(args).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Run::of(Command::new(program.as_ref()).current_dir(&self.0).args(args))
     }
 }
 

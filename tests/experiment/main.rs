@@ -11,6 +11,8 @@ mod library;
 mod program;
 mod quantiles;
 mod report;
+#[path = "../common/run.rs"]
+mod run;
 mod scenarios;
 mod steady_state;
 mod store;

@@ -7,24 +7,12 @@ use std::sync::LazyLock;
 
 use serde_json::Value;
 
+pub use crate::run::Run;
+
 static PROGRAMS: LazyLock<HashMap<String, PathBuf>> =
     LazyLock::new(|| crate::examples::build(&["bank", "mmc", "faulty"]));
 
-/// What a process left behind.
-#[derive(Debug)]
-pub struct Run {
-    pub code: Option<i32>,
-    pub stdout: String,
-    pub stderr: String,
-}
-
 impl Run {
-    pub fn of(command: &mut Command) -> Self {
-        let output = command.env("RUST_BACKTRACE", "0").output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
-    }
-
     /// The words that follow `first` on its line of standard output.
     pub fn row(&self, first: &str) -> Vec<&str> {
         let mut rows = self.stdout.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
