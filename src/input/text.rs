@@ -16,7 +16,7 @@ const LONGEST_LINE: usize = 1 << 20;
 const CHUNK: u64 = 64 << 10;
 
 /// The whole of a small text file. The error names the file.
-#[cfg(feature = "experiment")]
+#[cfg(any(test, feature = "experiment"))]
 pub(crate) fn read_text(path: &Path) -> Result<String, String> {
     Text::open(path, SMALL_FILE, None)?.whole().map_err(|error| unreadable(path, error))
 }

@@ -46,6 +46,7 @@ pub(crate) struct ModelLink {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command lists them"))]
 struct Way {
     target: usize,
     probability: Option<f64>,
