@@ -81,14 +81,14 @@ pub use experiment::{Comparison, Experiment, Failure, Results, ScenarioResults};
 pub use graph::{Component, EndOfRun, Events, Lego, Link, Run, Scheduled, Subscription, adapter, bridge};
 pub use input::{Parameter, ParameterValue, TimeUnit, param, param_in};
 pub use kernel::{Error, ErrorKind, Priority};
-pub use observe::{Change, Counter, Listener, State, Tally, Value, listen, metric, scope, statistic};
+pub use observe::{Change, Counter, Listener, State, Tally, Value, listen, metric, metric_value, scope};
 pub use ports::{Inport, Outport, Timer};
 pub use process::{
     Entity, Interrupt, Process, TimedOut, WaitExt, arrivals, current, delay, delay_until, every, halt, now,
     spawn, stop, wait_until,
 };
 pub use random::{Arguments, Dist, Outside, RandomStream, Variate};
-pub use resources::{Claim, Container, Eviction, Place, Preempted, Queue, Resource, queue};
+pub use resources::{Claim, Container, Evicted, Eviction, Place, Queue, Resource, queue};
 pub use simulation::{Blocked, Outcome, Simulation, SimulationBuilder, Summary};
 #[cfg(feature = "experiment")]
 pub use stats::Estimate;

@@ -13,7 +13,7 @@ mod value;
 
 use crate::kernel;
 
-pub use computed::{metric, statistic};
+pub use computed::{metric, metric_value};
 pub use counter::Counter;
 #[cfg(feature = "experiment")]
 pub(crate) use gauges::{Reading, readings};

@@ -12,4 +12,4 @@ mod sorted;
 
 pub use container::{Container, Transfer};
 pub use queue::{Get, GetBatch, Place, Put, Queue, queue};
-pub use resource::{Claim, Eviction, Preempted, Resource, Seize, SeizeAll, SeizeAny, Serve, TryWork, Work};
+pub use resource::{Claim, Evicted, Eviction, Resource, Seize, SeizeAll, SeizeAny, Serve, TryWork, Work};

@@ -8,7 +8,7 @@ use crate::input::{TimeUnit, parse_time, suggest};
 pub(super) const NONE: &str = "none";
 
 /// What a [`Field`] holds. Values are given as text, as on the command line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FieldType {
     /// A whole number from 0.
@@ -23,14 +23,21 @@ pub enum FieldType {
     Flag,
     /// Any text.
     Text,
-    /// One of these words.
-    Choice(&'static [&'static str]),
+    /// One of these words. [`choice`](Self::choice) makes it from any list.
+    Choice(Vec<String>),
     /// A [`Dist`](crate::Dist), or a number for a constant.
     Distribution,
     /// A repeating schedule of `length: capacity` pairs, as in `8h: 3, 16h: 1`.
     Shifts,
     /// The name of a `pool` block, looked for beside the block and then in each scope around it.
     Pool,
+}
+
+impl FieldType {
+    /// A [`Choice`](Self::Choice) among `words`.
+    pub fn choice(words: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self::Choice(words.into_iter().map(Into::into).collect())
+    }
 }
 
 impl fmt::Display for FieldType {
@@ -93,8 +100,8 @@ impl Field {
     }
 
     /// The type of its value, or of each value in its table.
-    pub fn field_type(&self) -> FieldType {
-        self.field_type
+    pub fn field_type(&self) -> &FieldType {
+        &self.field_type
     }
 
     /// What it means.
@@ -127,16 +134,17 @@ impl Field {
         let expect = |fits: bool, what: &str| {
             if fits { Ok(()) } else { Err(format!("expected {what}, found `{text}`")) }
         };
-        match self.field_type {
+        match &self.field_type {
             _ if self.is_unset_by(text) => Ok(()),
             FieldType::Count => expect(text.parse::<usize>().is_ok(), "a whole number from 0"),
-            FieldType::Integer => expect(text.parse::<i32>().is_ok(), "a whole number"),
+            FieldType::Integer => expect(text.parse::<i64>().is_ok(), "a whole number"),
             FieldType::Number => expect(text.parse().is_ok_and(f64::is_finite), "a number"),
             FieldType::Time => expect(parse_time(text, unit)? >= 0.0, "a time of 0 or more"),
             FieldType::Flag => expect(text.parse::<bool>().is_ok(), "`true` or `false`"),
-            FieldType::Choice(words) if !words.contains(&text) => {
-                Err(format!("`{text}` is not a choice; {}", suggest(text, "choices", words.iter().copied())))
-            }
+            FieldType::Choice(words) if !words.iter().any(|word| word == text) => Err(format!(
+                "`{text}` is not a choice; {}",
+                suggest(text, "choices", words.iter().map(String::as_str))
+            )),
             FieldType::Shifts => parse_shifts(text, unit).map(drop),
             FieldType::Choice(_) | FieldType::Text | FieldType::Distribution | FieldType::Pool => Ok(()),
         }

@@ -84,7 +84,7 @@ impl Fields<'_> {
     }
 
     /// Reads an [`Integer`](super::FieldType::Integer).
-    pub fn integer(&self, name: &str) -> i32 {
+    pub fn integer(&self, name: &str) -> i64 {
         self.parsed(name).unwrap_or(1)
     }
 

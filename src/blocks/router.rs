@@ -16,7 +16,7 @@ pub(super) fn kind() -> Kind {
     let description =
         "Sends each job on at once, to one of several blocks. Reports `in.count` and `out.count`.";
     let by = "How it chooses. `shortest_queue` takes the block that holds the fewest jobs, and the first of equals.";
-    let rules = FieldType::Choice(&["probability", "class", "shortest_queue", "turn"]);
+    let rules = FieldType::choice(["probability", "class", "shortest_queue", "turn"]);
     let mut to = Output::new(
         "to",
         "The targets: a list, a table of their probabilities, or a table of them by class.",

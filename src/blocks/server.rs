@@ -14,7 +14,7 @@ use crate::random::Variate;
 use crate::resources::{Claim, Resource};
 
 pub(super) fn kind() -> Kind {
-    use FieldType::{Choice, Count, Distribution, Integer, Pool, Text};
+    use FieldType::{Count, Distribution, Integer, Pool, Text};
     let description = "Serves jobs, which wait in one line. Reports a resource's measures, such as `utilization` \
                        and `wait.*`, and `in.count`, `out.count`, `inside`, and `lost.count` for the jobs that \
                        were turned away or gave up.";
@@ -34,15 +34,19 @@ pub(super) fn kind() -> Kind {
     let server = Kind::new("server", description, build).with_field(service).with_field(carried);
     pool::with_resource_fields(server, "servers", "The number of jobs that it can serve at once.")
         .with_field(
-            Field::new("discipline", Choice(&["fifo", "lifo", "shortest"]), discipline).with_default("fifo"),
+            Field::new("discipline", FieldType::choice(["fifo", "lifo", "shortest"]), discipline)
+                .with_default("fifo"),
         )
         .with_field(Field::new("order_by", Text, order_by).optional())
         .with_field(Field::new("priority", Integer, priority).optional().table())
         .with_field(
-            Field::new("preemption", Choice(&["off", "resume", "restart"]), preemption).with_default("off"),
+            Field::new("preemption", FieldType::choice(["off", "resume", "restart"]), preemption)
+                .with_default("off"),
         )
         .with_field(Field::new("waiting_room", Count, room).optional())
-        .with_field(Field::new("when_full", Choice(&["lose", "block"]), when_full).with_default("lose"))
+        .with_field(
+            Field::new("when_full", FieldType::choice(["lose", "block"]), when_full).with_default("lose"),
+        )
         .with_field(Field::new("patience", Distribution, patience).optional().table())
         .with_field(Field::new("uptime", Distribution, uptime).optional())
         .with_field(Field::new("repair", Distribution, "The time that a repair takes.").optional())
@@ -94,7 +98,7 @@ fn build(name: &str, fields: &Fields<'_>) -> Block {
             resource,
             service,
             order,
-            priority: ByClass::read(fields, "priority", |name| fields.integer(name)),
+            priority: ByClass::read(fields, "priority", |name| priority(fields, name)),
             room,
             blocks,
             outside: RefCell::default(),
@@ -135,6 +139,14 @@ fn input<F: Future<Output = ()> + 'static>(
     Inport::from_fn("input", move |job| {
         server.flow.enter();
         spawner.start(|| serve(server.clone(), job));
+    })
+}
+
+fn priority(fields: &Fields<'_>, name: &str) -> i32 {
+    let given = fields.integer(name);
+    given.try_into().unwrap_or_else(|_| {
+        fields.refuse(format!("`{name}` is {given}; keep it from {} to {}", i32::MIN, i32::MAX));
+        0
     })
 }
 

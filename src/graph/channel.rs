@@ -92,7 +92,7 @@ impl<E: Debug + 'static> Channel<E> {
         }
     }
 
-    pub fn stop_after(&self, count: u64) {
+    pub fn stop_run_after(&self, count: u64) {
         self.stop_in.set(count);
         self.heard.set(true);
     }

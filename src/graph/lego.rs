@@ -188,8 +188,8 @@ impl<C: Component> Lego<C> {
     ///
     /// A count of 0 takes back an earlier one.
     #[track_caller]
-    pub fn stop_after<E: Debug + 'static>(self, count: u64) {
-        self.0.with(|k, node| node.channel::<E>(k)).with(|_, channel| channel.stop_after(count));
+    pub fn stop_run_after<E: Debug + 'static>(self, count: u64) {
+        self.0.with(|k, node| node.channel::<E>(k)).with(|_, channel| channel.stop_run_after(count));
     }
 }
 

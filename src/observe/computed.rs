@@ -13,7 +13,7 @@ struct Computed {
 
 /// Declares a metric named `name`, whose value `compute` gives at the end of each run: a cost, a ratio, a makespan.
 ///
-/// `compute` may read any object, and any metric through [`statistic`], including those declared before it. It returns
+/// `compute` may read any object, and any metric through [`metric_value`], including those declared before it. It returns
 /// an `f64`, or `None` where there is no value. NaN or an infinity is a modelling mistake.
 ///
 /// ```
@@ -23,7 +23,7 @@ struct Computed {
 /// simulation.enter(|| {
 ///     let desk = Resource::new("desk", 2);
 ///     spawn("Customer", desk.serve(5.0));
-///     metric("idle_cost", || Some(30.0 * statistic("desk.time.idle")?));
+///     metric("idle_cost", || Some(30.0 * metric_value("desk.time.idle")?));
 /// });
 /// simulation.run_until(10.0)?;
 /// assert_eq!(simulation.summary().get("idle_cost"), Some(450.0));
@@ -63,7 +63,7 @@ pub fn metric<V: Into<Option<f64>>>(name: &str, compute: impl Fn() -> V + 'stati
 ///
 /// Panics outside a simulation.
 #[track_caller]
-pub fn statistic(name: &str) -> Option<f64> {
+pub fn metric_value(name: &str) -> Option<f64> {
     let site = Location::caller();
     kernel::with(|k| {
         k.note_untracked_read();

@@ -29,7 +29,7 @@ pub use waits::{Get, GetBatch, Put};
 ///
 /// let mut simulation = Simulation::new(1);
 /// simulation.enter(|| {
-///     let triage = Queue::new("triage").by_priority(|patient: &Patient| patient.urgency).with_capacity(20);
+///     let triage = Queue::new("triage").by_priority(|patient: &Patient| patient.urgency).bounded(20);
 ///     triage.push(Patient { urgency: 1 });
 ///     triage.push(Patient { urgency: 3 });
 ///     spawn("Doctor", async move { assert_eq!(triage.get().await.urgency, 3) });
@@ -98,7 +98,7 @@ impl<T: 'static> Queue<T> {
 
     /// Limits the number of entries. Those that are there already stay.
     #[track_caller]
-    pub fn with_capacity(self, capacity: usize) -> Self {
+    pub fn bounded(self, capacity: usize) -> Self {
         self.change(|k, line| line.set_capacity(k, capacity));
         self
     }

@@ -22,7 +22,7 @@ use downtime::Repair;
 pub use joint::{SeizeAll, SeizeAny};
 use pool::Pool;
 pub use seize::Seize;
-pub use work::{Eviction, Preempted, Serve, TryWork, Work};
+pub use work::{Evicted, Eviction, Serve, TryWork, Work};
 
 /// A number of like units, such as tellers or machines, and the line for them.
 ///

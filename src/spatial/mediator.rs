@@ -5,7 +5,7 @@ use crate::graph::Lego;
 use crate::random::Variate;
 
 /// A sensor and a target: the ground truth, for mediators and for keeping score.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Encounter {
     pub(super) sensor: Lego<Sensor>,
     pub(super) target: Lego<Mover>,

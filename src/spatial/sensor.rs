@@ -26,6 +26,15 @@ pub struct Contact {
     detected_at: f64,
 }
 
+// Its time is never NaN.
+impl Eq for Contact {}
+
+impl std::hash::Hash for Contact {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (self.sensor, self.number).hash(state);
+    }
+}
+
 impl Contact {
     pub(super) fn new(sensor: Lego<Sensor>) -> Self {
         let number = sensor.with(|sensor| sensor.next_number.replace(sensor.next_number.get() + 1));

@@ -50,6 +50,7 @@ fn bad_settings_name_the_remedy() {
         ("server", &[], "set `service`"),
         ("source", &[], "set `interarrival`"),
         ("server", &[("service", "1"), ("severs", "2")], "did you mean `servers`?"),
+        ("server", &[("service", "1"), ("priority.a", "3000000000")], "keep it from -2147483648"),
         ("server", &[("service", "1"), ("servers", "1.5")], "expected a whole number"),
         ("server", &[("service", "1"), ("servers.a", "1")], "not a table"),
         ("server", &[("service", "1"), ("uptime", "9")], "both `uptime` and `repair`"),

@@ -70,11 +70,11 @@ fn run_comes_first_and_end_of_run_last_and_neither_is_heard() {
 }
 
 #[test]
-fn stop_after_ends_the_run_at_the_nth_event() {
+fn stop_run_after_ends_the_run_at_the_nth_event() {
     check("a1@1 b1@1 a2@2 b2@2", || {
         let (a, b) = (acting("a", |me, n| _ = (n < 9).then(|| me.schedule(1.0, Ping(n + 1)))), probe("b"));
         a.add_listener(b);
-        b.stop_after::<Ping>(2);
+        b.stop_run_after::<Ping>(2);
         a.schedule(1.0, Ping(1));
     });
 }
@@ -238,7 +238,7 @@ fn a_pooled_level_does_not_drift() {
 fn an_event_that_only_stops_the_run_is_not_unhandled() {
     assert_warning(&[], || {
         let a = probe("a");
-        a.stop_after::<Pong>(1);
+        a.stop_run_after::<Pong>(1);
         a.schedule(1.0, Pong);
     });
 }

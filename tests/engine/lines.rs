@@ -67,7 +67,7 @@ fn disciplines_keep_equals_in_order_of_arrival() {
 #[test]
 fn a_full_queue_serves_putters_in_order_and_gives_items_back() {
     check_process("1@1 2@1 3@1", async {
-        let line = Queue::new("line").with_capacity(1);
+        let line = Queue::new("line").bounded(1);
         line.put(1).await;
         assert_eq!((line.is_full(), line.try_push(8)), (true, Err(8)));
         [2, 3].into_iter().for_each(|n| _ = spawn("Put", line.put(n)));
@@ -92,8 +92,7 @@ fn a_batch_blocks_later_gets_but_a_filter_does_not() {
 #[test]
 fn entries_are_updated_removed_and_moved() {
     let simulation = check_process("picky@2", async {
-        let (line, other) =
-            (Queue::new("line").ordered_by(|n: &i32| n / 10), Queue::new("other").with_capacity(1));
+        let (line, other) = (Queue::new("line").ordered_by(|n: &i32| n / 10), Queue::new("other").bounded(1));
         let [a, b, c, d] = [30, 10, 20, 40].map(|n| queue(line, n));
         at(0.0, "picky", line.get_where(|&n| n == 99));
         delay(2.0).await;

@@ -101,8 +101,8 @@ fn misused_resources_are_errors() {
 #[test]
 fn misused_queues_containers_and_ticks_are_errors() {
     let line = || Queue::<f64>::new("line");
-    assert_mistake("full", async move || line().with_capacity(0).push(1.0));
-    assert_mistake("batch of 2", async move || _ = line().with_capacity(1).get_batch(2).await);
+    assert_mistake("full", async move || line().bounded(0).push(1.0));
+    assert_mistake("batch of 2", async move || _ = line().bounded(1).get_batch(2).await);
     assert_mistake("NaN", async move || line().ordered_by(|&x| x).put(f64::NAN).await);
     assert_mistake("starts at 2", async || _ = Container::new("tank", 1.0, 2.0));
     assert_mistake("cannot move", async || Container::new("tank", 1.0, 0.0).get(2.0).await);

@@ -157,7 +157,7 @@ pub fn stocked_after(name: &str, span: f64) -> Queue<u8> {
 }
 
 pub fn emptied_after(name: &str, span: f64) -> Queue<u8> {
-    let line = Queue::new(name).with_capacity(1);
+    let line = Queue::new(name).bounded(1);
     line.push(0);
     after(span, move || _ = line.pop());
     line

@@ -80,7 +80,7 @@ fn teardown_with_every_kind_of_request_pending_wakes_nobody() {
         let desk = Resource::new("desk", 2).preemptive();
         Resource::new("lathe", 1)
             .breakdowns_with(Variate::new("up", 1.0), move || crew.serve(Rc::strong_count(&kept) as f64));
-        let (line, tank) = (Queue::new("line").with_capacity(0), Container::new("tank", 1.0, 0.0));
+        let (line, tank) = (Queue::new("line").bounded(0), Container::new("tank", 1.0, 0.0));
         let victim = at(0.0, "victim", desk.serve(9.0).units(2));
         victim.interrupt(token.clone());
         at(1.0, "urgent", desk.serve(9.0).priority(1));

@@ -141,8 +141,8 @@ fn computed_metrics_are_estimated_like_any_other() {
     let model = || {
         let (cost, never) = (Tally::new("cost"), Tally::new("never"));
         cost.record(Variate::new("draw", "exponential(mean=1)").sample());
-        metric("price", || Some(2.0 * statistic("cost.mean")?));
-        scope("shop", || metric("taxed", || Some(statistic("price")? + 1.0)));
+        metric("price", || Some(2.0 * metric_value("cost.mean")?));
+        scope("shop", || metric("taxed", || Some(metric_value("price")? + 1.0)));
         metric("absent", move || never.mean());
     };
     let results = Experiment::new("costs", model).until(1.0).replications(5).run().unwrap();
@@ -158,7 +158,7 @@ fn a_bad_computed_metric_is_a_mistake() {
     assert!(error(|| metric("ratio", || f64::NAN)).contains("`ratio` came to NaN"));
     let misspelt = error(|| {
         Tally::new("cost").record(1.0);
-        metric("price", || statistic("cost.maen"));
+        metric("price", || metric_value("cost.maen"));
     });
     assert!(misspelt.contains("`cost.maen`") && misspelt.contains("cost.mean"), "{misspelt}");
 }

@@ -118,7 +118,7 @@ fn a_daily_rush_that_clears_is_not_reported() {
 fn a_full_stock_is_not_reported() {
     for capacity in [20, 500, 800, 930] {
         let model = move || {
-            let stock = Queue::new("stock").with_capacity(capacity);
+            let stock = Queue::new("stock").bounded(capacity);
             spawn("Maker", async move {
                 loop {
                     delay(1.0).await;
@@ -173,7 +173,7 @@ fn batches_share_out_the_run_and_a_stop_drops_the_unfinished_one() {
                 stop();
             }
         });
-        metric("double", || Some(2.0 * statistic("ticks.count")?));
+        metric("double", || Some(2.0 * metric_value("ticks.count")?));
     };
     let experiment = Experiment::new("ticks", model).warm_up(7.0).until(127.0).batches(12);
     let doubles = |results: &Results| results.values("double").unwrap().collect::<Vec<_>>();

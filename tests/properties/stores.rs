@@ -62,7 +62,7 @@ fn queues_keep_their_items() {
         let (waits, inside) = (Waits::default(), Rc::new(RefCell::new(BTreeSet::new())));
         let (capacity, order, mut items) = (dice.roll(1..6), dice.roll(0..3), 0);
         let line = simulation.enter(|| {
-            let line = Queue::<usize>::new("line").with_capacity(capacity);
+            let line = Queue::<usize>::new("line").bounded(capacity);
             let line = match order {
                 0 => line,
                 1 => line.lifo(),

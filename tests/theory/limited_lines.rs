@@ -8,7 +8,7 @@ use crate::support::{assert_agrees, birth_death, exponential, mean_of, steady_st
 fn a_bounded_queue_with_servers_is_mmck() {
     let (servers, room, arrival_rate, service_rate) = (3, 4, 1.4, 0.5);
     let results = steady_state(move || {
-        let (line, lost) = (Queue::new("line").with_capacity(room), Tally::new("lost"));
+        let (line, lost) = (Queue::new("line").bounded(room), Tally::new("lost"));
         let service = exponential("service", service_rate);
         for _ in 0..servers {
             spawn("Server", async move {

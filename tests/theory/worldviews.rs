@@ -127,7 +127,8 @@ fn law_and_keltons_mm1_as_an_event_graph() {
     let (mut simulation, gaps) = (Simulation::new(1), Generator::new());
     let services = gaps.clone();
     simulation.enter(|| {
-        graph(1, move || gaps.exponential(1.0), move || services.exponential(0.5)).stop_after::<Start>(1000)
+        graph(1, move || gaps.exponential(1.0), move || services.exponential(0.5))
+            .stop_run_after::<Start>(1000)
     });
     simulation.run().unwrap();
     let get = |metric| simulation.summary().get(metric).unwrap();

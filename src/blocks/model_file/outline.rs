@@ -123,7 +123,7 @@ fn describe(
         if let Some(field) = block.kind.field(name.split_once('.').map_or(name, |(field, _)| field)) {
             let refuse = |problem| value.error(format!("bad `{path}.{name}`: {problem}"));
             field.check(&value.text, unit).map_err(refuse)?;
-            if field.field_type() == FieldType::Pool && !field.is_unset_by(&value.text) {
+            if *field.field_type() == FieldType::Pool && !field.is_unset_by(&value.text) {
                 check_pool(path, value.text.trim(), pools).map_err(refuse)?;
             }
         }

@@ -26,13 +26,13 @@ pub enum Eviction {
 
 /// The error of a [`try_work`](Claim::try_work) whose claim lost its units.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Preempted {
+pub struct Evicted {
     remaining: f64,
     cause: Eviction,
     by: Option<Process>,
 }
 
-impl Preempted {
+impl Evicted {
     /// The work that is left to do: all of it, where [work restarts](crate::Resource::restart_work).
     pub fn remaining(&self) -> f64 {
         self.remaining
@@ -49,13 +49,13 @@ impl Preempted {
     }
 }
 
-impl fmt::Display for Preempted {
+impl fmt::Display for Evicted {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "the claim lost its units ({:?}) with {} of its work to do", self.cause, self.remaining)
     }
 }
 
-impl std::error::Error for Preempted {}
+impl std::error::Error for Evicted {}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Progress {
@@ -86,7 +86,7 @@ impl Effort {
     }
 
     #[inline]
-    fn poll(&mut self, claim: &Claim, cx: &Context<'_>, gives_up: bool) -> Poll<Result<(), Preempted>> {
+    fn poll(&mut self, claim: &Claim, cx: &Context<'_>, gives_up: bool) -> Poll<Result<(), Evicted>> {
         claim.pool.with_at(self.site, |k, pool| {
             if self.progress == Progress::New {
                 let is_plain = pool.books.borrow().holders.is_none();
@@ -137,7 +137,7 @@ impl Effort {
         books: &mut Books,
         claim: &Claim,
         gives_up: bool,
-    ) -> Poll<Result<(), Preempted>> {
+    ) -> Poll<Result<(), Evicted>> {
         let more = books.request(claim.request).more();
         let Some(job) = &mut more.job else { return Poll::Pending };
         job.wakee = k.wakee(cx);
@@ -147,7 +147,7 @@ impl Effort {
             && gives_up
         {
             let by = (by != Pid::NONE).then(|| Process::new(k, by));
-            return Poll::Ready(Err(Preempted { remaining, cause, by }));
+            return Poll::Ready(Err(Evicted { remaining, cause, by }));
         }
         if self.timer.deadline() != due {
             self.timer = Timer::at(k, due);
@@ -184,7 +184,7 @@ impl<'a> TryWork<'a> {
 }
 
 impl Future for TryWork<'_> {
-    type Output = Result<(), Preempted>;
+    type Output = Result<(), Evicted>;
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
         let claim = self.claim;

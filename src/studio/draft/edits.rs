@@ -222,7 +222,7 @@ fn rename_block(
     }
     each_output(document, palette, |links| links.redirect(block, name));
     let follow_pool = |kind: &Entry, table: &mut dyn TableLike| {
-        for field in kind.fields.iter().filter(|field| field.field_type() == FieldType::Pool) {
+        for field in kind.fields.iter().filter(|field| *field.field_type() == FieldType::Pool) {
             if table.get(field.name()).and_then(Item::as_str) == Some(block) {
                 put(table, field.name(), name.into());
             }

@@ -86,9 +86,9 @@ impl Entry {
     fn to_json(&self) -> Value {
         let field = |field: &Field| {
             let choices = match field.field_type() {
-                FieldType::Choice(words) => Some(words),
-                FieldType::Flag => Some(&["true", "false"][..]),
-                _ => None,
+                FieldType::Choice(words) => json!(words),
+                FieldType::Flag => json!(["true", "false"]),
+                _ => Value::Null,
             };
             json!({
                 "name": field.name(),

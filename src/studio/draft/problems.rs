@@ -95,7 +95,7 @@ impl Checker {
     }
 
     fn value(&self, path: &str, field: &Field, text: &str) -> Option<String> {
-        if field.field_type() != FieldType::Distribution || field.is_unset_by(text) {
+        if *field.field_type() != FieldType::Distribution || field.is_unset_by(text) {
             return field.check(text, self.inputs.time_unit()).err();
         }
         let made = Simulation::builder().inputs(self.inputs.clone()).build().try_enter(|| {
