@@ -1,5 +1,6 @@
 //! The command line that every model shares.
 
+mod clashes;
 mod command;
 mod console;
 mod flags;
@@ -107,7 +108,9 @@ fn execute(experiment: Experiment, program: &[OsString], flags: &Flags) -> Resul
     let experiment = flags.apply(experiment)?;
     experiment.settings.check()?;
     if flags.list_params {
-        return Destination::Stdout.write(&parameter_table(&experiment.parameters()?));
+        let parameters =
+            experiment.parameters(&experiment.settings, experiment.settings.first_replication)?;
+        return Destination::Stdout.write(&parameter_table(&parameters));
     }
     if flags.console {
         return console::open(&experiment);
@@ -117,7 +120,8 @@ fn execute(experiment: Experiment, program: &[OsString], flags: &Flags) -> Resul
     }
     let settings = &experiment.settings;
     // A shard has no results to write, and its checks would race with those of the others.
-    let outputs = settings.shard.is_none().then(|| Outputs::check(flags)).transpose()?;
+    let check = || clashes::check(&experiment, flags).and_then(|()| Outputs::check(flags));
+    let outputs = settings.shard.is_none().then(check).transpose()?;
 
     trace::run(&experiment, flags)?;
     let results = progress::show_during(settings, |progress| experiment.run_watched(progress))?;

@@ -2,6 +2,7 @@
 
 pub(crate) mod atomic;
 mod batches;
+mod building;
 mod columns;
 mod comparison;
 mod configured;
@@ -43,6 +44,8 @@ pub(crate) use scenarios::{Scenario, Sweep};
 pub(crate) use settings::Settings;
 #[cfg(feature = "cli")]
 pub(crate) use single::SingleRun;
+#[cfg(feature = "cli")]
+pub(crate) use store::Store;
 
 /// Runs independent replications of a model in parallel, and estimates each of its metrics.
 ///
@@ -133,6 +136,9 @@ impl Experiment {
     }
 
     /// Saves each replication in `folder` as it finishes, and runs only those that are not there yet.
+    ///
+    /// A store from other settings, other data or another build of the program is refused.
+    /// [`stored_only`](Self::stored_only) opens one from another build.
     pub fn store(mut self, folder: impl AsRef<Path>) -> Self {
         self.settings.store = Some(folder.as_ref().to_owned());
         self
@@ -141,7 +147,7 @@ impl Experiment {
     /// Takes every replication from the [`store`](Self::store), and runs none.
     ///
     /// This opens a store that another build of the program wrote, such as one with an earlier simweave.
-    /// The settings and parameters must be those of the store, and a replication that it lacks is an error.
+    /// The settings and parameters must be those of the store, and a replication that it lacks counts as failed.
     pub fn stored_only(mut self) -> Self {
         self.settings.stored_only = true;
         self

@@ -1,4 +1,4 @@
-//! What a model takes from outside: parameters, data files and time units.
+//! What a model takes from outside: parameters, configuration and data files, and time units.
 
 #[cfg(feature = "data")]
 mod column;

@@ -18,20 +18,10 @@ pub(super) struct Outputs {
 }
 
 impl Outputs {
-    /// Makes sure before the run that each has a place of its own that can be written.
+    /// Makes sure before the run that each can be written.
     pub(super) fn check(flags: &Flags) -> Result<Self, Exit> {
         let check =
             |flag, path: &Option<PathBuf>| path.as_deref().map(|it| Destination::check(flag, it)).transpose();
-        for (index, (flag, path)) in flags.written().enumerate() {
-            let configs = flags.config.iter().map(|path| ("--config", path.as_path()));
-            let mut others = flags.written().take(index).chain(configs);
-            if let Some((other, _)) = others.find(|(_, other)| is_same_file(path, other)) {
-                let place = path.display();
-                return Err(Exit::BadInput(format!(
-                    "{other} and {flag} both name {place}: give each its own file"
-                )));
-            }
-        }
         Ok(Self {
             json: check("--json", &flags.json)?,
             csv: check("--csv", &flags.csv)?,
@@ -52,12 +42,6 @@ impl Outputs {
         let csv = self.csv.as_ref().map_or(Ok(()), |csv| csv.write(results.to_csv().trim_end_matches('\n')));
         json.and(csv).and(table)
     }
-}
-
-/// Sees through links to a file that exists.
-pub(super) fn is_same_file(one: &Path, other: &Path) -> bool {
-    let resolve = |path| fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
-    resolve(one) == resolve(other)
 }
 
 /// A place for results.

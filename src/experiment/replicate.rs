@@ -14,8 +14,7 @@ pub(crate) fn replicate(
     number: u64,
     on_progress: Box<dyn FnMut(f64) -> bool>,
 ) -> Result<Vec<Record>, Error> {
-    let mut sim = settings.simulation(number);
-    sim.try_enter(|| (experiment.model)())?;
+    let mut sim = experiment.build_in(settings.simulation(number))?;
     sim.on_progress(on_progress);
     let Some(until) = settings.until.map(f64::abs) else {
         let outcome = sim.run()?;

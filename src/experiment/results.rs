@@ -118,7 +118,7 @@ impl Results {
         &self.warnings
     }
 
-    /// A line for each damaged file in the store, whose replication was run again. These are apart
+    /// A line for each damaged file in the store, whose replication was run again or left out. These are apart
     /// from the warnings, because the results do not depend on them.
     pub fn store_notices(&self) -> &[String] {
         &self.notices

@@ -18,7 +18,6 @@ use super::replicate::replicate;
 use super::results::{Collector, Results};
 use super::store::{Identity, Store};
 use super::{Experiment, Settings, warm_up};
-use crate::input::Parameter;
 use crate::kernel::{Error, ErrorKind};
 
 /// Replications are gathered after this many for each thread, so that few records are held at once.
@@ -52,6 +51,9 @@ impl Experiment {
                 settings.warm_up = settings.warm_up.max(time);
                 collector.notes.extend(warnings);
             }
+            // Another build's pilots may have chosen otherwise.
+            let stored = settings.store.as_deref().filter(|_| settings.stored_only);
+            settings.warm_up = stored.and_then(Store::chosen_warm_up).unwrap_or(settings.warm_up);
             scenarios.iter_mut().for_each(|it| it.warm_up = settings.warm_up);
         }
         let open = if settings.stored_only { Store::read } else { Store::open };
@@ -65,35 +67,6 @@ impl Experiment {
         }
         let notices = runner.store.as_ref().map(Store::notices).unwrap_or_default();
         Ok(Results::new(settings, collectors, notices))
-    }
-
-    /// Builds the model, runs no event, and gives its parameters.
-    #[cfg(feature = "cli")]
-    pub(crate) fn parameters(&self) -> Result<Vec<Parameter>, Error> {
-        self.parameters_under(&self.settings)
-    }
-
-    fn parameters_under(&self, settings: &Settings) -> Result<Vec<Parameter>, Error> {
-        let mut sim = settings.simulation(settings.first_replication);
-        sim.try_enter(|| (self.model)())?;
-        sim.start()?;
-        Ok(sim.parameters())
-    }
-
-    /// Builds each scenario's model, to check its overrides and note its parameters.
-    fn inspect(&self, scenarios: &[Settings], collectors: &mut [Collector]) -> Result<(), Error> {
-        for (settings, collector) in scenarios.iter().zip(collectors) {
-            // This build is no part of any replication, so it stays out of traces.
-            match crate::kernel::unheard(|| self.parameters_under(settings)) {
-                Ok(parameters) => collector.parameters = parameters,
-                // The first replication meets the same mistake, and is named for it.
-                Err(error) if error.kind() == ErrorKind::Model => {}
-                Err(error) => {
-                    return Err(Error::input(format!("in scenario `{}`: {error}", collector.scenario.name)));
-                }
-            }
-        }
-        Ok(())
     }
 
     /// `None` leaves the work to the calling thread, which gives the same results. That is also
@@ -193,11 +166,12 @@ impl Runner<'_> {
     /// The outer error ends the experiment, and the inner only this replication.
     fn obtain(&self, job: Job) -> Result<Result<Vec<Record>, Error>, Error> {
         self.progress.check()?;
-        if let Some(store) = &self.store
-            && let Some(records) = store.load(job.scenario, job.number)?
-        {
-            self.progress.finish(0);
-            return Ok(Ok(records));
+        if let Some(store) = &self.store {
+            let gap = || store.gap(job.scenario, job.number).map(Err);
+            if let Some(outcome) = store.load(job.scenario, job.number)?.map(Ok).or_else(gap) {
+                self.progress.finish(0);
+                return Ok(outcome);
+            }
         }
         let settings = &self.scenarios[job.scenario];
         let counted = Rc::new(Cell::new(0));

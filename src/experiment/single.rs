@@ -33,22 +33,6 @@ impl Experiment {
         })
     }
 
-    /// Checks the settings and builds every scenario, as some mistakes show only then. No event runs.
-    pub(crate) fn rehearse(mut self) -> Result<(), Error> {
-        self.settings.settle()?;
-        self.settings.check()?;
-        // Choosing a warm-up would run the model.
-        self.settings.auto_warm_up = false;
-        let (mut run, grid) = (self.single_run()?, self.settings.grid());
-        for (scenario, settings) in grid.iter().zip(self.settings.of_each(&grid)) {
-            run.settings = settings;
-            let place =
-                if grid.len() > 1 { format!("in scenario `{}`: ", scenario.name) } else { String::new() };
-            run.build().map_err(|error| Error::input(format!("{place}{error}")))?;
-        }
-        Ok(())
-    }
-
     /// One of the runs behind `results`, with the warm-up that they arrived at.
     pub(crate) fn rerun(&self, results: &Results, scenario: &ScenarioResults, replication: u64) -> SingleRun {
         SingleRun {
@@ -68,9 +52,9 @@ impl SingleRun {
 
     /// [`build`](Self::build), with `prepare` run in the empty simulation first.
     pub fn build_after(&self, prepare: impl FnOnce()) -> Result<Simulation, Error> {
-        let mut sim = self.settings.simulation(self.replication);
+        let sim = self.settings.simulation(self.replication);
         sim.enter(prepare);
-        sim.try_enter(|| (self.experiment.model)())?;
+        let mut sim = self.experiment.build_in(sim)?;
         sim.start()?;
         Ok(sim)
     }

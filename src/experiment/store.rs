@@ -43,6 +43,17 @@ impl Store {
         Self::new(dir, manifest::adopt(dir, identity), true)
     }
 
+    /// The warm-up that pilot runs chose for the store in `dir`, if they did.
+    pub(crate) fn chosen_warm_up(dir: &Path) -> Option<f64> {
+        manifest::read(dir).ok()?.chosen_warm_up()
+    }
+
+    /// Whether a store would use a file of this name.
+    #[cfg(feature = "cli")]
+    pub(crate) fn uses(name: &str) -> bool {
+        name == manifest::NAME || name.starts_with("scenario-") && name.contains("-replication-")
+    }
+
     fn new(dir: &Path, identity: Result<Identity, String>, is_read_only: bool) -> Result<Self, Error> {
         let refuse =
             |problem| Error::input(format!("cannot use `{}` as the store: {problem}", dir.display()));
@@ -56,7 +67,7 @@ impl Store {
         let path = self.path(scenario, number);
         let bytes = match fs::read(&path) {
             Ok(bytes) => bytes,
-            Err(error) if error.kind() == ErrorKind::NotFound => return self.lacks(&path, "is missing"),
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             Err(error) => {
                 return Err(Error::system(format!(
                     "cannot read the stored replication `{}`: {error}. Make it readable, or delete it \
@@ -65,22 +76,23 @@ impl Store {
                 )));
             }
         };
-        encoding::decode(&bytes, &self.label(scenario, number)).map(Some).or_else(|fault| {
-            let notice = format!("`{}` {fault}, so replication {number} is run again", path.display());
+        let records = encoding::decode(&bytes, &self.label(scenario, number)).inspect_err(|fault| {
+            let fate = if self.is_read_only { "left out" } else { "run again" };
+            let notice = format!("`{}` {fault}, so replication {number} is {fate}", path.display());
             self.damaged.lock().unwrap_or_else(PoisonError::into_inner).insert((scenario, number), notice);
-            self.lacks(&path, fault)
-        })
+        });
+        Ok(records.ok())
     }
 
-    fn lacks(&self, path: &Path, fault: &str) -> Result<Option<Vec<Record>>, Error> {
-        if !self.is_read_only {
-            return Ok(None);
-        }
-        Err(Error::input(format!(
-            "`{}` {fault}, and only stored results are asked for. Ask for fewer replications, or complete \
-             the store with the program that wrote it",
-            path.display()
-        )))
+    /// Why a replication that [`load`](Self::load) did not give may not be run, if it may not.
+    pub(crate) fn gap(&self, scenario: usize, number: u64) -> Option<Error> {
+        self.is_read_only.then(|| {
+            Error::input(format!(
+                "`{}` is missing or damaged, and only stored results are asked for. Only the program that \
+                 wrote the store can complete it",
+                self.path(scenario, number).display()
+            ))
+        })
     }
 
     /// Saves a replication. It is on the disk when this returns.

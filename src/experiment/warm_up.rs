@@ -77,8 +77,7 @@ fn pilot(
     until: f64,
     totals: &mut Totals,
 ) -> Result<usize, Error> {
-    let mut sim = settings.simulation(number);
-    sim.try_enter(|| (experiment.model)())?;
+    let mut sim = experiment.build_in(settings.simulation(number))?;
     let mut before = Vec::new();
     for span in 0..SPANS {
         if !sim.advance_to(until * ((span + 1) as f64 / SPANS as f64))? {

@@ -16,7 +16,9 @@ pub(crate) struct Origin {
 impl Origin {
     /// The file that `path` means when it is written here.
     pub(super) fn resolve(&self, path: &str) -> PathBuf {
-        self.file.parent().unwrap_or(Path::new("")).join(path)
+        // A store knows files by their paths, and `./model.toml` is the same model as `model.toml`.
+        let folder = self.file.parent().unwrap_or(Path::new(""));
+        folder.strip_prefix(".").unwrap_or(folder).join(path)
     }
 
     #[cfg(feature = "experiment")]

@@ -49,8 +49,10 @@ fn a_store_from_another_build_is_reported_but_not_added_to() {
 
     study(&folder, &["--store", &store]).assert_refused(&["the build of the model", "--stored-only"]);
     let stored = |flags: &[&str]| study(&folder, &[&["--store", &store, "--stored-only"], flags].concat());
-    stored(&["--replications", "3", "--max-replications", "3"])
-        .assert_refused(&["replication-2.json", "missing"]);
+    let short = stored(&["--replications", "3", "--max-replications", "3"]);
+    assert!(short.code == Some(1) && short.stderr.contains("replication-2.json` is missing"), "{short:?}");
+    let results: Value = serde_json::from_str(&short.stdout).unwrap();
+    assert!(results["complete"] == false && results["scenarios"][0]["replications"] == 2);
     stored(&["--seed", "8"]).assert_refused(&["the seed is `7` in the store"]);
     assert_eq!(files(&store), before);
 }

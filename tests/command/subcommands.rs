@@ -100,3 +100,18 @@ fn no_output_takes_the_place_of_another_file() {
     }
     assert_eq!(folder.read("a.json"), "[experiment]\nseed = 2");
 }
+
+#[test]
+fn no_output_takes_the_place_of_data_or_of_a_store() {
+    let (model, folder) = (example("cafe"), Folder::with("log.csv", "1\n2\n"));
+    let run = |flags: &[&str]| folder.simweave(&[&["run", &model, "--replications", "1"], flags].concat());
+    run(&["--set", "cold.service=trace(file='log.csv', as=values)", "--csv", "log.csv"])
+        .assert_refused(&["--csv", "the model reads"]);
+    assert_eq!(folder.read("log.csv"), "1\n2\n");
+
+    run(&["--store", "runs", "--json", "runs"]).assert_refused(&["the store"]);
+    run(&["--store", "runs"]).output();
+    run(&["--store", "runs", "--json", "runs/simweave-store.json"]).assert_refused(&["of the store"]);
+    run(&["--json", "new", "--csv", "runs/../new"]).assert_refused(&["--json and --csv"]);
+    run(&["--store", "runs", "--json", "runs/results.json"]).output();
+}

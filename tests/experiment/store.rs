@@ -244,3 +244,28 @@ fn what_is_not_a_store_of_a_known_format_is_left_alone() {
         assert_refused(dir.path(), &mut bank(&file, SMALL), "it is a file");
     }
 }
+
+#[test]
+fn a_model_that_has_gained_a_parameter_and_another_warm_up_reports_its_old_store() {
+    let folder = tempfile::tempdir().unwrap();
+    let queue = |mean: f64, has_extra: bool| {
+        let model = move || {
+            has_extra.then(|| param("extra", 1));
+            let desk = Resource::new("desk", 1);
+            let service = Variate::new("service", "exponential(mean=1)");
+            arrivals("Job", Variate::new("gap", 1), move || desk.serve(mean * service.sample()));
+        };
+        Experiment::new("queue", model).until(500.0).auto_warm_up().replications(2).store(folder.path())
+    };
+    let then = queue(0.5, false).run().unwrap();
+    let elsewhere = tempfile::tempdir().unwrap();
+    assert_ne!(queue(1.5, true).store(elsewhere.path()).run().unwrap().warm_up(), then.warm_up());
+
+    let now = queue(1.5, true).stored_only().run().unwrap();
+    assert_eq!(
+        (now.warm_up(), now.estimate("desk.wait.mean")),
+        (then.warm_up(), then.estimate("desk.wait.mean"))
+    );
+    let error = queue(1.5, true).stored_only().set("extra", 2).run().unwrap_err();
+    assert!(error.message().contains("`extra`"), "{error}");
+}

@@ -6,8 +6,7 @@ use std::process::ExitCode;
 
 use crate::blocks::{Kinds, ModelFile};
 use crate::cli::flags::Flags;
-use crate::cli::output::is_same_file;
-use crate::cli::{Exit, show};
+use crate::cli::{Exit, clashes, show};
 use crate::experiment::Experiment;
 
 /// `words` are those after `run`: the model file, then the flags.
@@ -33,19 +32,8 @@ pub(super) fn run(kinds: &Kinds, program: OsString, words: &[OsString]) -> Resul
     };
     let experiment = ModelFile::load(model, kinds)?.experiment();
     match read(&experiment, args) {
-        Ok(flags) => spare(Path::new(model), &flags)?,
+        Ok(flags) => clashes::spare(&flags, Path::new(model), "the model file")?,
         Err(help_or_error) => return Ok(show(&help_or_error)),
     }
     Ok(experiment.main_with(&[program, "run".into(), model.clone()], args))
-}
-
-/// Refuses to write results over the model.
-fn spare(model: &Path, flags: &Flags) -> Result<(), Exit> {
-    match flags.written().find(|(_, path)| is_same_file(path, model)) {
-        None => Ok(()),
-        Some((flag, path)) => Err(Exit::BadInput(format!(
-            "{flag} {}: that is the model file; give the results a file of their own",
-            path.display()
-        ))),
-    }
 }

@@ -9,17 +9,26 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::experiment::{Experiment, Settings};
+use crate::input::Parameter;
 use crate::kernel::{Error, ErrorKind};
 
 /// A model that fails to build this many times in a row is known by its overrides alone.
 const BUILDS_TRIED: u64 = 8;
 
 const BUILD: &str = "the build of the model (SHA-256 of the program)";
+const WARM_UP: &str = "the warm-up";
+const AUTO: &str = " (auto)";
 
 /// Facts by name. The names are stored, so they are part of the format.
 /// How many replications are run, where, and how they are summed up are not among them.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Identity(BTreeMap<String, String>);
+#[serde(transparent)]
+pub(crate) struct Identity {
+    facts: BTreeMap<String, String>,
+    /// The facts that are parameters left at their defaults.
+    #[serde(skip)]
+    defaults: BTreeSet<String>,
+}
 
 impl Identity {
     /// The identity of `experiment`, given each scenario's settings as they will be run, in order.
@@ -36,8 +45,10 @@ impl Identity {
                 identity.note_run(settings);
             }
             identity.note("the number of scenarios", index + 1);
-            for (name, value) in parameters(experiment, settings)? {
-                identity.note(&format!("the parameter `{name}` of scenario {index}"), value);
+            for (name, value, is_default) in parameters(experiment, settings)? {
+                let fact = format!("the parameter `{name}` of scenario {index}");
+                identity.note(&fact, value);
+                identity.defaults.extend(is_default.then_some(fact));
             }
             for (path, hash) in settings.inputs.files().list() {
                 identity.note(&format!("the input file `{}` (SHA-256)", path.display()), hash);
@@ -50,8 +61,8 @@ impl Identity {
     fn note_run(&mut self, settings: &Settings) {
         self.note("the seed", settings.seed);
         self.note("until", settings.until.map_or("end".to_owned(), |time| time.to_string()));
-        let auto = if settings.auto_warm_up { " (auto)" } else { "" };
-        self.note("the warm-up", format_args!("{}{auto}", settings.warm_up));
+        let auto = if settings.auto_warm_up { AUTO } else { "" };
+        self.note(WARM_UP, format_args!("{}{auto}", settings.warm_up));
         if let Some(unit) = settings.inputs.time_unit() {
             self.note("the time unit", unit);
         }
@@ -65,20 +76,27 @@ impl Identity {
     }
 
     pub(super) fn note(&mut self, fact: &str, value: impl ToString) {
-        self.0.insert(fact.to_owned(), value.to_string());
+        self.facts.insert(fact.to_owned(), value.to_string());
     }
 
-    pub(super) fn with_build_of(mut self, other: &Self) -> Self {
-        other.0.get(BUILD).inspect(|build| self.note(BUILD, build));
+    /// This identity as the build that wrote `stored` would have had it: that may have had fewer parameters.
+    pub(super) fn in_build_of(mut self, stored: &Self) -> Self {
+        stored.facts.get(BUILD).inspect(|build| self.note(BUILD, build));
+        self.facts.retain(|fact, _| stored.facts.contains_key(fact) || !self.defaults.contains(fact));
         self
+    }
+
+    /// The warm-up, if pilot runs chose it.
+    pub(super) fn chosen_warm_up(&self) -> Option<f64> {
+        self.facts.get(WARM_UP)?.strip_suffix(AUTO)?.parse().ok()
     }
 
     /// A line for each fact in which `stored` differs.
     pub(super) fn differences(&self, stored: &Self) -> Vec<String> {
         let shown = |value: Option<&String>| value.map_or("absent".to_owned(), |value| format!("`{value}`"));
-        let facts: BTreeSet<_> = self.0.keys().chain(stored.0.keys()).collect();
+        let facts: BTreeSet<_> = self.facts.keys().chain(stored.facts.keys()).collect();
         let differing = facts.into_iter().filter_map(|fact| {
-            let (then, now) = (stored.0.get(fact), self.0.get(fact));
+            let (then, now) = (stored.facts.get(fact), self.facts.get(fact));
             (then != now).then(|| format!("{fact} is {} in the store, but {} now", shown(then), shown(now)))
         });
         differing.collect()
@@ -86,7 +104,7 @@ impl Identity {
 
     pub(super) fn digest(&self) -> String {
         let mut hash = Sha256::new();
-        for text in self.0.iter().flat_map(|(fact, value)| [fact, value]) {
+        for text in self.facts.iter().flat_map(|(fact, value)| [fact, value]) {
             hash.update((text.len() as u64).to_le_bytes());
             hash.update(text);
         }
@@ -94,26 +112,19 @@ impl Identity {
     }
 }
 
-/// A scenario's parameters, from the first replication whose model builds. A mistake is left for
-/// its replication to report, so that the others still run and are kept.
-fn parameters(experiment: &Experiment, settings: &Settings) -> Result<Vec<(String, String)>, Error> {
+/// A scenario's parameters, from the first replication whose model builds: name, value, and whether that is
+/// the default. A mistake is left for its replication to report, so that the others still run and are kept.
+fn parameters(experiment: &Experiment, settings: &Settings) -> Result<Vec<(String, String, bool)>, Error> {
+    let fact =
+        |it: &Parameter| (it.name().to_owned(), it.value().to_string(), it.value() == it.default_value());
     for number in 0..BUILDS_TRIED {
-        // These builds are no part of any replication, so they stay out of traces.
-        let built = crate::kernel::unheard(|| {
-            let mut sim = settings.simulation(number);
-            sim.try_enter(|| (experiment.model)())?;
-            sim.start()?;
-            Ok::<_, Error>(sim.parameters())
-        });
-        match built {
-            Ok(all) => {
-                return Ok(all.iter().map(|it| (it.name().to_owned(), it.value().to_string())).collect());
-            }
+        match experiment.parameters(settings, number) {
+            Ok(all) => return Ok(all.iter().map(fact).collect()),
             Err(error) if error.kind() == ErrorKind::Model => {}
             Err(error) => return Err(error),
         }
     }
-    Ok(settings.inputs.overrides().map(|(name, value)| (name.to_owned(), value.to_owned())).collect())
+    Ok(settings.inputs.overrides().map(|(name, value)| (name.to_owned(), value.to_owned(), false)).collect())
 }
 
 /// The hash of the running program.

@@ -49,10 +49,10 @@ pub(super) fn claim(dir: &Path, identity: &Identity) -> Result<(), String> {
 /// The identity of the store in `dir`, if it differs from `identity` in no more than the build.
 pub(super) fn adopt(dir: &Path, identity: Identity) -> Result<Identity, String> {
     let stored = read(dir)?;
-    compare(&stored, &identity.with_build_of(&stored)).map(|()| stored)
+    compare(&stored, &identity.in_build_of(&stored)).map(|()| stored)
 }
 
-fn read(dir: &Path) -> Result<Identity, String> {
+pub(super) fn read(dir: &Path) -> Result<Identity, String> {
     let unreadable = |error| format!("cannot read its {NAME}: {error}. Name a store that can be read");
     parse(&fs::read(dir.join(NAME)).map_err(unreadable)?)
 }
@@ -92,7 +92,7 @@ fn compare(stored: &Identity, identity: &Identity) -> Result<(), String> {
         let more = differences.split_off(DIFFERENCES_SHOWN).len();
         differences.push(format!("and {more} more"));
     }
-    let only_the_build = identity.clone().with_build_of(stored).differences(stored).is_empty();
+    let only_the_build = identity.clone().in_build_of(stored).differences(stored).is_empty();
     let or_read = if only_the_build { ". To report what it holds, add --stored-only" } else { "" };
     Err(format!(
         "it holds replications of a different experiment\n  {}\nUndo the difference to resume, or name \
