@@ -36,6 +36,8 @@ impl Kernel {
             if self.stopping.replace(false) {
                 break Pause::Stopped;
             } else if is_idle {
+                // What the caller does next has no cause in this run.
+                self.chain.set(0);
                 break Pause::Idle;
             } else if self.events_run.get() == last {
                 break Pause::Spent;

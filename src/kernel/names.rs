@@ -33,7 +33,7 @@ impl Names {
 
 impl Kernel {
     fn open_scope(&self) -> Option<Rc<str>> {
-        let of_process = || self.agenda.borrow().slots.tenant(self.current().index())?.1.scope.clone();
+        let of_process = || self.kind_of(self.current())?.scope.clone();
         let explicit = self.names.borrow().scope.clone();
         explicit.or_else(|| self.actor(|component| component.path.clone())).or_else(of_process)
     }

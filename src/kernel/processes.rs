@@ -247,7 +247,8 @@ impl Kernel {
         self.current.set(Pid::NONE);
     }
 
-    /// Removes the process first, so that it counts as ended for whatever its drops set off.
+    /// Removes the process first, so that it counts as ended for whatever the drops of a cancelled one set off.
+    /// One that has finished has dropped its future already.
     #[inline(always)]
     fn end(&self, pid: Pid, task: Task, finished: bool) {
         let (_span, kind) = (self.enter_span(pid), self.kind_of(pid));

@@ -181,7 +181,13 @@ impl<T: Clone + PartialEq + Debug + 'static> Variable<T> {
     /// [`update`](Self::update) for a number, where no code of the user's runs.
     #[inline(always)]
     fn set_number(&self, k: &Kernel, record: &Level, new: T, level: f64, site: Site) {
-        let Ok(mut value) = self.value.try_borrow_mut() else { self.in_use(k, site) };
+        let Ok(mut value) = self.value.try_borrow_mut() else {
+            // An equal value is no change, even inside `with`.
+            if self.value.try_borrow().is_ok_and(|value| *value == new) {
+                return;
+            }
+            self.in_use(k, site)
+        };
         if *value == new {
             return;
         }

@@ -162,3 +162,22 @@ fn a_process_that_cancels_itself_ends_at_a_delay_that_has_already_passed() {
         note("survived");
     });
 }
+#[test]
+fn a_cancelled_process_does_not_take_the_scope_of_its_successor() {
+    struct Leaver;
+    impl Drop for Leaver {
+        fn drop(&mut self) {
+            scope("other", || spawn("Successor", async {}));
+            Counter::new("made");
+        }
+    }
+    let (mut simulation, process) = build(|| {
+        spawn("Cancelled", async {
+            let _leaver = Leaver;
+            halt().await
+        })
+    });
+    simulation.run().unwrap();
+    simulation.enter(|| process.cancel());
+    assert_eq!(simulation.summary().get("made.count"), Some(0.0));
+}

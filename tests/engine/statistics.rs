@@ -104,3 +104,9 @@ fn a_variant_that_a_replication_never_had_counts_as_0() {
     let (idle, busy) = (shares("mode.share.Idle"), shares("mode.share.Busy"));
     assert!(busy.contains(&0.0) && busy.contains(&1.0) && idle.iter().zip(busy).all(|(a, b)| a + b == 1.0));
 }
+#[test]
+fn setting_an_equal_number_inside_with_is_no_change() {
+    let (simulation, level) = build(|| State::new("level", 1));
+    assert_eq!(simulation.try_enter(|| level.with(|value| level.set(*value))), Ok(()));
+    assert!(simulation.try_enter(|| level.with(|value| level.set(value + 1))).is_err());
+}

@@ -95,3 +95,11 @@ fn a_loop_through_spawns_listeners_or_channels_is_caught() {
         assert!(error.location().unwrap().starts_with(file!()), "{error}");
     }
 }
+#[test]
+fn calls_between_runs_start_a_chain_of_their_own() {
+    let mut simulation = Simulation::builder().zero_time_limit(50).build();
+    for _ in 0..200 {
+        simulation.enter(|| (spawn("Kept", async {}), spawn("Cancelled", async {}).cancel()));
+        assert_eq!(simulation.run().unwrap().time(), 0.0);
+    }
+}
