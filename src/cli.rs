@@ -148,7 +148,7 @@ fn report(
     page: impl FnOnce(&Destination) -> Result<(), Exit>,
 ) -> Result<(), Exit> {
     // With nothing finished, an earlier result is worth more than an empty one.
-    if results.scenarios().iter().all(|scenario| scenario.replications() == 0) {
+    if results.has_none_finished() {
         return Ok(());
     }
     let written = outputs.write(results);

@@ -40,6 +40,8 @@ pub(crate) use precision::Precision;
 #[cfg(feature = "cli")]
 pub(crate) use progress::Progress;
 pub use results::{Results, ScenarioResults};
+#[cfg(feature = "studio")]
+pub(crate) use runner::STACK_BYTES;
 pub(crate) use scenarios::{Scenario, Sweep};
 pub(crate) use settings::Settings;
 #[cfg(feature = "cli")]

@@ -36,16 +36,13 @@ use tracing::Dispatch;
 use tracing::subscriber::NoSubscriber;
 
 use crate::blocks::Kinds;
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, STACK_BYTES};
 use crate::kernel::Error;
 use draft::Workshop;
 pub use exhibit::{Exhibit, draw, show};
 use guard::Guard;
 use routes::App;
 pub use shape::Shape;
-
-/// A main thread's usual stack, so that a model that runs from a shell runs here too.
-const STACK_BYTES: usize = 8 << 20;
 
 /// What the studio is opened on.
 pub(crate) enum Model {

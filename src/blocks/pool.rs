@@ -48,12 +48,17 @@ pub(super) fn resource(name: &str, fields: &Fields<'_>, capacity: &str) -> Resou
     if fields.flag("quantiles") { resource.with_quantiles() } else { resource }
 }
 
-/// The pool that the block at `path` means by `name`: the one in the nearest scope around it.
+/// The paths that the block at `path` may mean by `name`, from the nearest scope around it outward.
+pub(super) fn candidates(path: &str, name: &str) -> impl Iterator<Item = String> {
+    let scopes = path.rmatch_indices('.').map(|(dot, _)| &path[..=dot]).chain([""]);
+    scopes.map(move |scope| format!("{scope}{name}"))
+}
+
+/// The pool that the block at `path` means by `name`.
 pub(super) fn find(path: &str, name: &str) -> Option<Resource> {
     let pools = kernel::with(|k| k.extension::<Pools>());
     let pools = pools.0.borrow();
-    let scopes = path.rmatch_indices('.').map(|(dot, _)| &path[..=dot]).chain([""]);
-    let found = scopes.into_iter().find_map(|scope| pools.get(&format!("{scope}{name}")).copied());
+    let found = candidates(path, name).find_map(|pool| pools.get(&pool).copied());
     if found.is_none() {
         let remedy = suggest(name, "pools", pools.keys().map(String::as_str));
         refuse(path, format!("there is no pool `{name}`; {remedy}"));

@@ -97,6 +97,11 @@ impl Results {
         self.scenarios[0].replications()
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_none_finished(&self) -> bool {
+        self.scenarios().iter().all(|scenario| scenario.replications() == 0)
+    }
+
     /// The confidence level of the intervals, such as 0.95.
     pub fn confidence(&self) -> f64 {
         self.settings.confidence

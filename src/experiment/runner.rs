@@ -23,8 +23,8 @@ use crate::kernel::{Error, ErrorKind};
 /// Replications are gathered after this many for each thread, so that few records are held at once.
 const JOBS_PER_THREAD: usize = 256;
 
-/// A main thread's usual stack, so that a model that runs on one thread also runs on several.
-const STACK_BYTES: usize = 8 << 20;
+/// A main thread's usual stack, so that a model that runs there also runs on any thread of ours.
+pub(crate) const STACK_BYTES: usize = 8 << 20;
 
 impl Experiment {
     /// Runs an experiment whose settings have been checked, and keeps `progress` up to date.

@@ -77,7 +77,7 @@ impl Text {
 
     /// The SHA-256 of the bytes read so far, in hexadecimal.
     pub(super) fn hash(&self) -> String {
-        self.hash.clone().finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+        format!("{:x}", self.hash.clone().finalize())
     }
 
     /// Adds a chunk to `raw`, and tells whether it was the last.

@@ -127,7 +127,7 @@ impl Agenda {
             }
             return Some(entry);
         }
-        let entry = self.list.pop_future(limit, |batch| warm_up(&self.slots, batch))?;
+        let entry = self.list.pop_future(limit, |batch| prefetch(&self.slots, batch))?;
         k.chain.set(0);
         Some(entry)
     }
@@ -207,7 +207,7 @@ impl Agenda {
 
 /// Reads a little of each process that is about to run. Their cache misses then overlap, rather than come one by one.
 #[inline(never)]
-fn warm_up(slots: &Slots, batch: &[Entry]) {
+fn prefetch(slots: &Slots, batch: &[Entry]) {
     if slots.all.len() < MANY {
         return;
     }

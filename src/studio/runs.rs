@@ -5,8 +5,7 @@ use std::thread::{self, JoinHandle};
 
 use serde_json::{Value, json};
 
-use super::STACK_BYTES;
-use crate::experiment::{Experiment, Progress};
+use crate::experiment::{Experiment, Progress, STACK_BYTES};
 use crate::kernel::Error;
 use crate::report::{Recording, page};
 
@@ -107,7 +106,7 @@ impl Run {
 
 fn carry_out(experiment: &Experiment, progress: &Arc<Progress>, command: &str) -> Result<Files, Error> {
     let results = experiment.run_watched(progress)?;
-    if results.scenarios().iter().all(|scenario| scenario.replications() == 0)
+    if results.has_none_finished()
         && let Some(failure) = results.failures().next()
     {
         return Err(failure.error().clone());

@@ -17,8 +17,7 @@ use std::thread;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::STACK_BYTES;
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, STACK_BYTES};
 use crate::kernel::Error;
 use session::Session;
 

@@ -22,7 +22,7 @@ pub(super) const LONGEST_PATH: usize = 256;
 pub(super) fn expand(blocks: &Node, models: Option<&Node>, kinds: &Kinds) -> Result<Plan, Error> {
     let mut hash = Sha256::new();
     models.into_iter().chain([blocks]).for_each(|node| digest(node, &mut hash));
-    let hash = hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+    let hash = format!("{:x}", hash.finalize());
     let mut expansion = Expansion {
         kinds: &kinds.iter().map(|kind| (kind.name(), Arc::new(kind.clone()))).collect(),
         models: &sub_model::read(models, kinds)?,

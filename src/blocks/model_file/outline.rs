@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::plan::{End, Plan, Planned, Size};
 use super::template::Filled;
-use crate::blocks::{Branch, FieldType};
+use crate::blocks::{Branch, FieldType, pool};
 use crate::input::{TimeUnit, suggest};
 use crate::kernel::Error;
 
@@ -133,8 +133,7 @@ fn describe(
 }
 
 fn check_pool(path: &str, name: &str, pools: &BTreeSet<&str>) -> Result<(), String> {
-    let mut scopes = path.rmatch_indices('.').map(|(dot, _)| &path[..=dot]).chain([""]);
-    if scopes.any(|scope| pools.contains(format!("{scope}{name}").as_str())) {
+    if pool::candidates(path, name).any(|pool| pools.contains(pool.as_str())) {
         return Ok(());
     }
     Err(format!("there is no pool `{name}`; {}", suggest(name, "pools", pools.iter().copied())))

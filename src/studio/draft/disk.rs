@@ -24,9 +24,7 @@ pub(super) struct Disk {
 
 /// Tells one content from another. A missing file has a version too.
 fn version(bytes: Option<&[u8]>) -> String {
-    bytes.map_or("none".into(), |bytes| {
-        Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
-    })
+    bytes.map_or("none".into(), |bytes| format!("{:x}", Sha256::digest(bytes)))
 }
 
 impl Disk {
