@@ -4,12 +4,14 @@
 //! swapped into a thread-local, so that model code finds it without being handed a context.
 
 mod agenda;
+mod block_sites;
 mod conditions;
 mod context;
 mod deferred;
 mod error;
 mod event_list;
 mod events;
+mod exact_times;
 mod executor;
 mod failure;
 mod flow;
@@ -23,12 +25,12 @@ mod processes;
 #[cfg(feature = "studio")]
 mod sight;
 mod slots;
-mod stalls;
 mod task;
 mod timer;
 mod trace;
 #[cfg(feature = "cli")]
 mod upcoming;
+mod wait_graph;
 mod waker;
 
 use std::any::Any;
@@ -42,6 +44,7 @@ use slab::Slab;
 use conditions::Reads;
 use event_list::Entry;
 
+pub(crate) use block_sites::is_in_block;
 pub(crate) use context::{Owner, SimId, with};
 pub(crate) use deferred::Deferred;
 pub use error::{Error, ErrorKind};
@@ -59,13 +62,13 @@ pub(crate) use priority::Rank;
 pub(crate) use processes::{Extra, Pid};
 #[cfg(feature = "studio")]
 pub(crate) use sight::{IN_SIGHT, Sight, Unit};
-pub(crate) use stalls::{Need, Stalls, Supply, Wait};
 pub(crate) use timer::Timer;
 #[cfg(feature = "experiment")]
 pub(crate) use trace::unheard;
 pub(crate) use trace::{lifecycle, out_of_line};
 #[cfg(feature = "cli")]
 pub(crate) use upcoming::Upcoming;
+pub(crate) use wait_graph::{Need, Part, Supply, UnitsNeed, Wait, WaitGraph};
 pub(crate) use waker::{Waiter, Wakee};
 
 /// A place in the user's source.
@@ -100,6 +103,11 @@ macro_rules! kernel {
 kernel! {
     id: Cell<SimId> = SimId::NONE,
     now: Cell<f64> = 0.0,
+    /// A deadline more than this far ahead is a plain sum. It is infinite where times are kept exact, and else 0,
+    /// so that one comparison tests for that and for a span that is not positive.
+    plain_margin: Cell<f64> = 0.0,
+    exact_times: RefCell<Option<exact_times::ExactTimes>> = None,
+    locator: Cell<Option<block_sites::Locator>> = None,
     /// The number of tickets issued, which orders events that are otherwise equal.
     sequence: Cell<u64> = 0,
     /// The ticket of the running event.
@@ -166,6 +174,8 @@ kernel! {
     inbox: RefCell<Option<waker::Inbox>> = None,
     /// Waits that no object lists.
     loose_waits: RefCell<Slab<Wait>> = Slab::new(),
+    /// Called once, when the model is built.
+    at_start: RefCell<Vec<Hook>> = Vec::new(),
     /// Called at the end of a run: components have their last word, and then metrics are computed.
     at_end: RefCell<Vec<Hook>> = Vec::new(),
     after_end: RefCell<Vec<Hook>> = Vec::new(),
@@ -205,6 +215,12 @@ impl Kernel {
 
     pub(crate) fn start(&self) {
         self.started.set(true);
+        self.at_start.take().iter().for_each(|hook| hook(self));
+    }
+
+    /// Calls `hook` when the whole model is built, which may be now.
+    pub(crate) fn at_start(&self, hook: Hook) {
+        if self.started() { hook(self) } else { self.at_start.borrow_mut().push(hook) }
     }
 
     /// Ends the run once the present event is done.

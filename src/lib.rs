@@ -88,7 +88,7 @@ pub use process::{
     spawn, stop, wait_until,
 };
 pub use random::{Arguments, Dist, Outside, RandomStream, Variate};
-pub use resources::{Claim, Container, Evicted, Eviction, Place, Queue, Resource, queue};
+pub use resources::{Claim, Container, Evicted, Eviction, Place, Queue, Resource, ShiftEnd, queue};
 pub use simulation::{Blocked, Outcome, Simulation, SimulationBuilder, Summary};
 #[cfg(feature = "experiment")]
 pub use stats::Estimate;
@@ -104,7 +104,7 @@ pub mod waits {
     pub use crate::graph::Recv;
     pub use crate::process::{Delay, Every, Finished, Halt, Interruptible, Tick, Timeout, WaitUntil};
     pub use crate::resources::{
-        Get, GetBatch, Put, Seize, SeizeAll, SeizeAny, Serve, Transfer, TryWork, Work,
+        Entered, Get, GetBatch, Put, Seize, SeizeAll, SeizeAny, Serve, Transfer, TryWork, Work,
     };
 }
 

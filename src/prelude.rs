@@ -1,7 +1,7 @@
 //! Everything that a model needs: `use simweave::prelude::*;`.
 
 pub use crate::{Change, Counter, Listener, State, Tally, Value, listen, metric, metric_value, scope};
-pub use crate::{Claim, Container, Evicted, Eviction, Place, Priority, Queue, Resource, queue};
+pub use crate::{Claim, Container, Evicted, Eviction, Place, Priority, Queue, Resource, ShiftEnd, queue};
 #[cfg(feature = "experiment")]
 pub use crate::{Comparison, Estimate, Experiment, Failure, Results, ScenarioResults};
 pub use crate::{Component, EndOfRun, Events, Lego, Link, Run, Scheduled, Subscription, adapter, bridge};

@@ -5,6 +5,7 @@
 //! in the poll that completes the wait, so a wait that is dropped before then loses nothing.
 
 mod container;
+mod line;
 mod pending;
 mod queue;
 mod resource;
@@ -12,4 +13,7 @@ mod sorted;
 
 pub use container::{Container, Transfer};
 pub use queue::{Get, GetBatch, Place, Put, Queue, queue};
-pub use resource::{Claim, Evicted, Eviction, Resource, Seize, SeizeAll, SeizeAny, Serve, TryWork, Work};
+pub(crate) use resource::MOST_NUMBERED;
+pub use resource::{
+    Claim, Entered, Evicted, Eviction, Resource, Seize, SeizeAll, SeizeAny, Serve, ShiftEnd, TryWork, Work,
+};

@@ -6,6 +6,7 @@ mod deadlock;
 #[cfg(feature = "cli")]
 mod inspect;
 mod outcome;
+mod stuck;
 mod summary;
 
 use std::fmt;
@@ -166,7 +167,7 @@ impl Simulation {
                     .inspect_err(|error| k.fail(error.clone()))?;
                 k.start();
             }
-            Ok(())
+            k.check()
         })
     }
 
@@ -219,7 +220,7 @@ impl Run {
     fn advance(&mut self, k: &Kernel, limit: f64, budget: u64) -> Pause {
         let (last, open_ended) = (k.events_run() + budget, limit == f64::INFINITY);
         if let Some(warm_up) = self.warm_up.filter(|&warm_up| warm_up <= limit) {
-            let pause = k.advance(warm_up, budget, open_ended);
+            let pause = k.advance(last_instant(k, warm_up), budget, open_ended);
             let over_early = open_ended && !k.has_work() && k.now() < warm_up;
             if pause != Pause::Idle || over_early {
                 return pause;
@@ -228,12 +229,17 @@ impl Run {
             k.reset_statistics();
             self.warm_up = None;
         }
-        let pause = k.advance(limit, last - k.events_run(), open_ended);
+        let pause = k.advance(last_instant(k, limit), last - k.events_run(), open_ended);
         if pause == Pause::Idle && !open_ended {
             k.skip_to(limit);
         }
         pause
     }
+}
+
+/// The latest time on the clock that is `limit` on paper.
+fn last_instant(k: &Kernel, limit: f64) -> f64 {
+    limit.max(k.time_at(limit))
 }
 
 impl fmt::Debug for Simulation {

@@ -19,15 +19,63 @@ pub struct Block {
     pub(super) path: String,
     pub(super) input: Option<Inport<Job>>,
     outputs: Vec<(String, Outport<Job>)>,
-    /// Whether jobs may arrive with a hold on their last server.
-    pub(super) blocking: bool,
-    /// Whether a blocking block is linked to this one.
-    pub(super) blockable: Rc<Cell<bool>>,
-    pub(super) load: Option<Rc<dyn Fn() -> usize>>,
+    pub(super) holding: Holding,
+    /// The [`holding`](Self::holding) of the blocks that this one is linked to.
+    pub(super) next_holding: Rc<Cell<Holding>>,
+    pub(super) target: Option<Rc<dyn Target>>,
     pub(super) add_branch: Option<Rc<AddBranch>>,
 }
 
 type AddBranch = dyn Fn(Branch, &Block);
+
+/// How a block treats a job that still holds the server that it comes from.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Holding {
+    /// It always has room, so the server is freed before the job arrives.
+    #[default]
+    Never,
+    /// It finds out within the instant whether the server is blocked, and tells it.
+    Decides,
+    /// It keeps the server blocked until it admits the job.
+    UntilAdmitted,
+}
+
+/// How well a block could take a job. A `shortest_queue` router chooses the lowest.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Standing {
+    CanStart { jobs: usize },
+    HasRoom { waiting: usize },
+    Closed { jobs: usize },
+}
+
+/// What a `shortest_queue` router asks of the blocks that it chooses among.
+pub(super) trait Target {
+    fn standing(&self, job: &Job) -> Standing;
+
+    /// Whether a job is sure to be admitted at once, if the block can keep servers blocked at all.
+    fn has_place(&self) -> bool {
+        false
+    }
+
+    /// Tells the block that it will be asked.
+    fn expect_comparisons(&self) {}
+}
+
+/// A block of which only the number of jobs is known.
+struct Load<F> {
+    jobs: F,
+    /// Any number of jobs can start. Otherwise it is taken to serve one at a time.
+    is_unlimited: bool,
+}
+
+impl<F: Fn() -> usize> Target for Load<F> {
+    fn standing(&self, _: &Job) -> Standing {
+        match (self.jobs)() {
+            jobs @ 1.. if !self.is_unlimited => Standing::HasRoom { waiting: jobs - 1 },
+            jobs => Standing::CanStart { jobs },
+        }
+    }
+}
 
 /// Which jobs take one of a router's ways out.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,17 +109,25 @@ impl Block {
         self
     }
 
-    /// Tells routers how many jobs the block holds, so that they can choose the shortest queue.
+    /// Tells routers how many jobs the block holds, so that they can choose the shortest queue. Beside servers, it
+    /// counts as one that serves a job at a time.
     #[must_use]
     pub fn with_load(mut self, load: impl Fn() -> usize + 'static) -> Self {
-        self.load = Some(Rc::new(load));
+        self.target = Some(Rc::new(Load { jobs: load, is_unlimited: false }));
+        self
+    }
+
+    /// [`with_load`](Self::with_load) for a block in which no job waits.
+    pub(super) fn with_unlimited_load(mut self, load: impl Fn() -> usize + 'static) -> Self {
+        self.target = Some(Rc::new(Load { jobs: load, is_unlimited: true }));
         self
     }
 
     /// Keeps the server that a job comes from blocked until this block calls [`Job::admit`] or drops the job.
+    /// That frees the server even if it has broken down meanwhile.
     #[must_use]
     pub fn blocking(mut self) -> Self {
-        self.blocking = true;
+        self.holding = Holding::UntilAdmitted;
         self
     }
 
@@ -106,7 +162,7 @@ impl Block {
         };
         if let Some(input) = self.input_of(target) {
             output.connect(input);
-            self.blockable.set(self.blockable.get() || target.blocking);
+            self.next_holding.update(|holding| holding.max(target.holding));
         }
     }
 

@@ -1,5 +1,7 @@
 //! Fields whose value depends on the job.
 
+use std::panic::Location;
+
 use super::flow::mistake;
 use super::{Field, FieldType, Fields, Job};
 use crate::random::Variate;
@@ -40,6 +42,7 @@ pub(super) struct Duration {
     name: &'static str,
     draws: ByClass<Variate>,
     attribute: Option<String>,
+    attribute_field: String,
 }
 
 impl Duration {
@@ -64,31 +67,46 @@ impl Duration {
             (false, Some(_)) => fields.refuse(format!("set `{name}` or `{carried}`, not both")),
             _ => {}
         }
-        Self { path: fields.path().into(), name, draws, attribute }
+        Self { path: fields.path().into(), name, draws, attribute, attribute_field: carried }
     }
 
     #[inline]
     pub fn of(&self, job: &Job) -> f64 {
-        let span = match (self.draws.of(job), &self.attribute) {
-            (Some(variate), _) => variate.sample(),
-            (None, Some(name)) => attribute(&self.path, job, name),
+        match (self.draws.of(job), &self.attribute) {
+            (Some(variate), _) => variate.sample_span("the time", Location::caller()),
+            (None, Some(name)) => self.carried(job, name),
             (None, None) => {
                 let (name, job) = (self.name, job.describe());
-                mistake(&self.path, format!("`{name}` has no time for {job}; add the class, or `default`"));
+                mistake(
+                    &self.path,
+                    name,
+                    format!("`{name}` has no time for {job}; add the class, or `default`"),
+                );
                 0.0
             }
-        };
+        }
+    }
+
+    fn carried(&self, job: &Job, name: &str) -> f64 {
+        let span = attribute(&self.path, &self.attribute_field, job, name);
         if span < 0.0 {
-            mistake(&self.path, format!("a job's `{}` is {span}; keep it at 0 or more", self.name));
+            let problem = format!(
+                "a job's `{}` is {span}, from its attribute `{name}`; keep it at 0 or more",
+                self.name
+            );
+            mistake(&self.path, &self.attribute_field, problem);
         }
         span
     }
 }
 
-/// An attribute that the block at `path` needs.
-pub(super) fn attribute(path: &str, job: &Job, name: &str) -> f64 {
+/// An attribute that the block at `path` names in its `field`.
+pub(super) fn attribute(path: &str, field: &str, job: &Job, name: &str) -> f64 {
     job.attribute(name).unwrap_or_else(|| {
-        mistake(path, format!("a job has no attribute `{name}`; add it to the `attributes` of its source"));
+        let problem = format!(
+            "a job has no attribute `{name}` for `{field}`; add it to the `attributes` of its source"
+        );
+        mistake(path, field, problem);
         0.0
     })
 }

@@ -22,7 +22,7 @@ fn build(name: &str, fields: &Fields<'_>) -> Block {
     let time = Duration::read(fields, "time");
     scope(name, || {
         let (flow, output, spawner) = (Flow::new(), Outport::new("output"), Spawner::new(fields.path()));
-        let block = Block::new().with_output("to", output).with_load(flow.load());
+        let block = Block::new().with_output("to", output).with_unlimited_load(flow.load());
         block.with_input(Inport::from_fn("input", move |job: Job| {
             flow.enter();
             let (flow, span) = (flow.clone(), time.of(&job));

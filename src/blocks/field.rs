@@ -7,6 +7,9 @@ use crate::input::{TimeUnit, parse_time, suggest};
 /// The text of an optional field that has no value.
 pub(super) const NONE: &str = "none";
 
+/// The text of a count that has no limit.
+pub(super) const UNLIMITED: &str = "unlimited";
+
 /// What a [`Field`] holds. Values are given as text, as on the command line.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -67,13 +70,24 @@ pub struct Field {
     default: Option<String>,
     optional: bool,
     table: bool,
+    list: bool,
+    may_be_unlimited: bool,
 }
 
 impl Field {
     /// Describes a required field.
     pub fn new(name: &str, field_type: FieldType, description: &str) -> Self {
         let (name, description) = (name.into(), description.into());
-        Self { name, field_type, description, default: None, optional: false, table: false }
+        Self {
+            name,
+            field_type,
+            description,
+            default: None,
+            optional: false,
+            table: false,
+            list: false,
+            may_be_unlimited: false,
+        }
     }
 
     /// Gives it a default.
@@ -92,6 +106,33 @@ impl Field {
     pub fn table(mut self) -> Self {
         self.table = true;
         self
+    }
+
+    /// Lets it hold several values between commas.
+    pub(super) fn list(mut self) -> Self {
+        self.list = true;
+        self
+    }
+
+    /// Lets a count be `unlimited`.
+    pub(super) fn or_unlimited(mut self) -> Self {
+        self.may_be_unlimited = true;
+        self
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn takes_list(&self) -> bool {
+        self.list
+    }
+
+    /// The values in `text`, which is one value unless the field takes a list. A list may be in brackets.
+    pub(super) fn items<'t>(&self, text: &'t str) -> Vec<&'t str> {
+        let text = text.trim();
+        if !self.list {
+            return vec![text];
+        }
+        let items = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).unwrap_or(text).split(',');
+        items.map(|item| item.trim().trim_matches(['"', '\''])).collect()
     }
 
     /// Its name.
@@ -130,12 +171,24 @@ impl Field {
 
     /// Says what is wrong with `text` as a value. A distribution is checked only when its variate is made.
     pub(crate) fn check(&self, text: &str, unit: Option<TimeUnit>) -> Result<(), String> {
-        let text = text.trim();
+        match text.trim() {
+            _ if self.is_unset_by(text) => Ok(()),
+            text if self.list => {
+                self.items(text).into_iter().try_for_each(|item| self.check_item(item, unit))
+            }
+            text => self.check_item(text, unit),
+        }
+    }
+
+    fn check_item(&self, text: &str, unit: Option<TimeUnit>) -> Result<(), String> {
         let expect = |fits: bool, what: &str| {
             if fits { Ok(()) } else { Err(format!("expected {what}, found `{text}`")) }
         };
         match &self.field_type {
-            _ if self.is_unset_by(text) => Ok(()),
+            FieldType::Count if self.may_be_unlimited => expect(
+                text == UNLIMITED || text.parse::<usize>().is_ok(),
+                "a whole number from 0, or `unlimited`",
+            ),
             FieldType::Count => expect(text.parse::<usize>().is_ok(), "a whole number from 0"),
             FieldType::Integer => expect(text.parse::<i64>().is_ok(), "a whole number"),
             FieldType::Number => expect(text.parse().is_ok_and(f64::is_finite), "a number"),

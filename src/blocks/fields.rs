@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::rc::Rc;
 use std::str::FromStr;
 
-use super::field::{NONE, parse_shifts};
-use super::flow::{mistake, refuse};
+use super::field::{NONE, UNLIMITED, parse_shifts};
+use super::flow::{mistake, refuse, refuse_field, warn};
 use super::{Field, Kind};
 use crate::input::{Registry, TimeUnit, param, parse_time, suggest};
 use crate::kernel::{self, Error};
@@ -128,6 +128,39 @@ impl Fields<'_> {
         refuse(&self.path, problem);
     }
 
+    /// [`refuse`](Self::refuse) at the line of one field.
+    pub(super) fn refuse_field(&self, name: &str, problem: impl Display) {
+        refuse_field(&self.path, name, problem);
+    }
+
+    /// Warns of a field that does not do what its author is likely to expect.
+    pub(super) fn warn(&self, name: &str, problem: &str) {
+        warn(&self.path, name, problem);
+    }
+
+    /// Whether a field is given or overridden, even if as `none`, rather than left at its default.
+    pub(super) fn is_set(&self, name: &str) -> bool {
+        self.values.get(name).is_some() || self.overridden(name).is_some()
+    }
+
+    /// Reads a count, which is `None` if it is `unlimited`.
+    pub(super) fn count_or_unlimited(&self, name: &str) -> Option<usize> {
+        let texts = [self.given(name), self.overridden(name)];
+        if texts.iter().flatten().any(|text| text.trim() == UNLIMITED) {
+            // The parameter must then be text, to hold either.
+            return self.text(name).trim().parse().ok();
+        }
+        Some(self.count(name))
+    }
+
+    /// Reads the values of a field that takes a list.
+    pub(super) fn list(&self, name: &str) -> Vec<String> {
+        let text = self.text(name);
+        self.field(name)
+            .map(|field| field.items(&text).into_iter().map(String::from).collect())
+            .unwrap_or_default()
+    }
+
     /// Refuses unknown fields, missing ones, and values of the wrong type.
     pub(super) fn check(&self) {
         for (name, text) in &self.values.0 {
@@ -189,6 +222,7 @@ impl Fields<'_> {
             let field_type = field.field_type();
             mistake(
                 &self.path,
+                name,
                 format!("`{name}` is `{text}`: read it as {field_type}, after `has` if optional"),
             );
         }
@@ -209,9 +243,11 @@ impl Fields<'_> {
             Some(field) => {
                 self.refuse(format!("set `{name}` ({}). {}", field.field_type(), field.description()))
             }
-            None => {
-                mistake(&self.path, format!("its kind reads `{name}`: describe that with `Kind::with_field`"))
-            }
+            None => mistake(
+                &self.path,
+                name,
+                format!("its kind reads `{name}`: describe that with `Kind::with_field`"),
+            ),
         }
     }
 

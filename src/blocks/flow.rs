@@ -1,9 +1,11 @@
 //! What the built-in kinds share: counting jobs, starting their processes, and refusing bad input.
 
 use std::cell::Cell;
+use std::fmt::Display;
 use std::panic::Location;
 use std::rc::Rc;
 
+use crate::input::Registry;
 use crate::kernel::{self, Error};
 use crate::observe::{Counter, metric};
 
@@ -40,6 +42,10 @@ impl Flow {
         exit.increment();
     }
 
+    pub fn inside(&self) -> usize {
+        self.inside.get()
+    }
+
     pub fn load(&self) -> impl Fn() -> usize + use<> {
         let inside = self.inside.clone();
         move || inside.get()
@@ -62,19 +68,33 @@ impl Spawner {
 }
 
 /// Fails the run because of how the block at `path` was set up.
-pub(super) fn refuse(path: &str, problem: impl std::fmt::Display) {
-    kernel::with(|k| {
-        let inputs = k.extension::<crate::input::Registry>().inputs().clone();
-        let place = inputs.origin(path).map(|origin| format!("{origin}: ")).unwrap_or_default();
-        k.fail(Error::input(format!("{place}block `{path}`: {problem}")));
-    });
+pub(super) fn refuse(path: &str, problem: impl Display) {
+    kernel::with(|k| k.fail(Error::input(message(path, path, problem))));
 }
 
-/// Fails the run because of something that the block at `path` met on the way.
-#[track_caller]
-pub(super) fn mistake(path: &str, problem: impl std::fmt::Display) {
-    let site = Location::caller();
-    kernel::with(|k| k.mistake(site, format!("block `{path}`: {problem}")));
+/// [`refuse`] at the line of one field.
+pub(super) fn refuse_field(path: &str, field: &str, problem: impl Display) {
+    kernel::with(|k| k.fail(Error::input(message(path, &format!("{path}.{field}"), problem))));
+}
+
+/// Adds a warning about a field to the outcome of the run.
+pub(super) fn warn(path: &str, field: &str, problem: &str) {
+    let warning = message(path, &format!("{path}.{field}"), problem);
+    kernel::with(|k| k.add_check(Box::new(move |_, warnings| warnings.push(warning.clone()))));
+}
+
+/// A message about the block at `path`, with the line that sets `culprit` if a file does.
+fn message(path: &str, culprit: &str, problem: impl Display) -> String {
+    let registry = kernel::with(|k| k.extension::<Registry>());
+    let inputs = registry.inputs();
+    let place = inputs.origin(culprit).or(inputs.origin(path)).map(|origin| format!("{origin}: "));
+    inputs.advise(format!("{}block `{path}`: {problem}", place.unwrap_or_default()))
+}
+
+/// Fails the run because of something that the block at `path` met on the way, in its `field`.
+#[cold]
+pub(super) fn mistake(path: &str, field: &str, problem: impl Display) {
+    kernel::with(|k| k.mistake_in_block(&format!("{path}.{field}"), format!("block `{path}`: {problem}")));
 }
 
 /// Picks by chances that sum to 1, given a uniform draw from [0, 1).

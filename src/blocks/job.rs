@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::block::Holding;
 use crate::process::now;
 use crate::resources::Claim;
 
@@ -93,6 +94,15 @@ impl Job {
     /// Frees the server that the job comes from. Only a [blocking](super::Block::blocking) block needs to call it.
     pub fn admit(&mut self) {
         self.hold = None;
+    }
+
+    /// Frees or blocks the server that the job comes from, as the block that it goes to next needs.
+    pub(super) fn prepare_for(&mut self, next: Holding) {
+        match (next, &self.hold) {
+            (Holding::Never, _) => self.admit(),
+            (Holding::UntilAdmitted, Some(hold)) => hold.block(),
+            _ => {}
+        }
     }
 
     pub(super) fn set_members(&mut self, members: Vec<Job>) {

@@ -79,6 +79,7 @@ impl ModelFile {
             kernel::with(|k| k.extension::<OnceCell<Arc<Staging>>>().get_or_init(|| staging.clone()).clone());
             build::build(&plan);
         });
+        experiment.settings.inputs.is_for_model_file = true;
         experiment.settings.take(config)?;
         experiment.settings.clone().settle()?;
         Ok(Self { name, experiment, blocks, links })

@@ -1,10 +1,12 @@
 //! The `router` kind.
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rand::RngExt;
 
+use super::block::{Holding, Target};
 use super::flow::{Flow, check_chances, mistake, pick, refuse};
 use super::{Block, Branch, Field, FieldType, Fields, Job, Kind, Output};
 use crate::observe::scope;
@@ -15,7 +17,8 @@ use crate::random::RandomStream;
 pub(super) fn kind() -> Kind {
     let description =
         "Sends each job on at once, to one of several blocks. Reports `in.count` and `out.count`.";
-    let by = "How it chooses. `shortest_queue` takes the block that holds the fewest jobs, and the first of equals.";
+    let by = "How it chooses. `shortest_queue` prefers a target that can start the job now, then an open one \
+              with the fewest waiting, and the first of equals.";
     let rules = FieldType::choice(["probability", "class", "shortest_queue", "turn"]);
     let mut to = Output::new(
         "to",
@@ -42,16 +45,18 @@ struct Router {
     ways: Vec<Way>,
     turn: usize,
     stream: RandomStream,
+    /// For `shortest_queue`, which must see each job reach its target before it chooses for the next: whether one is
+    /// on its way, and the jobs that wait for that.
+    is_sending: bool,
+    backlog: VecDeque<Job>,
 }
 
 /// Holds no [`Block`], since routers that lead to each other would then never be freed.
 struct Way {
     branch: Branch,
     input: Inport<Job>,
-    blocking: bool,
-    /// Jobs sent at this instant that the target has yet to receive.
-    under_way: usize,
-    load: Option<Rc<dyn Fn() -> usize>>,
+    holding: Holding,
+    target: Option<Rc<dyn Target>>,
 }
 
 fn build(name: &str, fields: &Fields<'_>) -> Block {
@@ -63,31 +68,57 @@ fn build(name: &str, fields: &Fields<'_>) -> Block {
     };
     scope(name, || {
         let (flow, stream) = (Flow::new(), RandomStream::new("choice"));
-        let router = Router { path: fields.path().into(), rule, ways: Vec::new(), turn: 0, stream };
-        let router = Rc::new(RefCell::new(router));
-        let (linked, checked, told) = (router.clone(), router.clone(), router.clone());
-        // Messages arrive in the order written, so this one comes just after its job.
-        let received =
-            Inport::from_fn("received", move |way: usize| told.borrow_mut().ways[way].under_way -= 1);
+        let (path, ways, backlog) = (fields.path().into(), Vec::new(), VecDeque::new());
+        let router =
+            Rc::new(RefCell::new(Router { path, rule, ways, turn: 0, stream, is_sending: false, backlog }));
+        let (linked, checked, told, told_flow) =
+            (router.clone(), router.clone(), router.clone(), flow.clone());
+        // Messages arrive in the order written, so this one comes just after its job. It carries its own port.
+        let received = Inport::from_fn("received", move |Receipt(received)| {
+            let next = told.borrow_mut().backlog.pop_front();
+            told.borrow_mut().is_sending = false;
+            next.into_iter().for_each(|job| send(&told, &told_flow, received, job));
+        });
         // Only when the run starts is it known that no more branches will come.
         spawn(fields.path(), async move { checked.borrow().check() });
-        let mut block = Block::new().blocking().with_input(Inport::from_fn("input", move |mut job: Job| {
+        let mut block = Block::new().with_input(Inport::from_fn("input", move |job: Job| {
             flow.enter();
-            let Some(way) = router.borrow_mut().choose(&job) else { return };
-            let Way { input, blocking, .. } = router.borrow().ways[way];
-            if !blocking {
-                job.admit();
+            if router.borrow().is_sending {
+                return router.borrow_mut().backlog.push_back(job);
             }
-            flow.leave();
-            input.write(job);
-            if rule == Rule::ShortestQueue {
-                router.borrow_mut().ways[way].under_way += 1;
-                received.write(way);
-            }
+            send(&router, &flow, received, job);
         }));
+        block.holding = Holding::Decides;
         block.add_branch = Some(Rc::new(move |branch, target| linked.borrow_mut().add(branch, target)));
         block
     })
+}
+
+/// Tells a router that its last job has reached its target.
+struct Receipt(Inport<Self>);
+
+fn send(router: &RefCell<Router>, flow: &Flow, received: Inport<Receipt>, mut job: Job) {
+    let compares = router.borrow().rule == Rule::ShortestQueue;
+    if compares && job.hold.is_some() {
+        // What the job is sure to give up is given up first, so that the targets are compared without it.
+        let is_sure = router.borrow().ways.iter().all(Way::admits_at_once);
+        job.prepare_for(if is_sure { Holding::Never } else { Holding::UntilAdmitted });
+    }
+    let Some(way) = router.borrow_mut().choose(&job) else { return };
+    let Way { input, holding, .. } = router.borrow().ways[way];
+    job.prepare_for(holding);
+    flow.leave();
+    input.write(job);
+    if compares {
+        router.borrow_mut().is_sending = true;
+        received.write(Receipt(received));
+    }
+}
+
+impl Way {
+    fn admits_at_once(&self) -> bool {
+        self.holding == Holding::Never || self.target.as_ref().is_some_and(|target| target.has_place())
+    }
 }
 
 impl Router {
@@ -103,18 +134,14 @@ impl Router {
             (_, Rule::Class) if self.ways.iter().any(|way| way.branch == branch) => {
                 "would never be taken; give each target a class of its own"
             }
-            (_, Rule::ShortestQueue) if target.load.is_none() => {
+            (_, Rule::ShortestQueue) if target.target.is_none() => {
                 "has no queue to compare; link to a block that holds jobs, such as a server"
             }
             _ => {
-                let (blocking, load) = (target.blocking, target.load.clone());
-                return self.ways.extend(target.input.map(|input| Way {
-                    branch,
-                    input,
-                    blocking,
-                    under_way: 0,
-                    load,
-                }));
+                let (holding, input) = (target.holding, target.input);
+                let target = target.target.clone().filter(|_| self.rule == Rule::ShortestQueue);
+                target.iter().for_each(|target| target.expect_comparisons());
+                return self.ways.extend(input.map(|input| Way { branch, input, holding, target }));
             }
         };
         refuse(&self.path, format!("the link to `{}` {problem}", target.path));
@@ -150,10 +177,8 @@ impl Router {
                     .position(fits)
                     .or_else(|| self.ways.iter().position(|way| way.branch == Branch::Any))
             }
-            Rule::ShortestQueue => {
-                let length = |way: &Way| way.under_way + way.load.as_ref().map_or(0, |load| load());
-                (0..self.ways.len()).min_by_key(|&way| length(&self.ways[way]))
-            }
+            Rule::ShortestQueue => (0..self.ways.len())
+                .min_by_key(|&way| self.ways[way].target.as_ref().map(|target| target.standing(job))),
             Rule::Turn => {
                 let turn = self.turn;
                 self.turn = (turn + 1) % self.ways.len();
@@ -161,7 +186,7 @@ impl Router {
             }
         };
         if way.is_none() {
-            mistake(&self.path, format!("it has no target for {}; add one", job.describe()));
+            mistake(&self.path, "to", format!("it has no target for {}; add one to `to`", job.describe()));
         }
         way
     }

@@ -37,6 +37,6 @@ fn build(name: &str, fields: &Fields<'_>) -> Block {
                 by_class[class].record(time);
             }
         });
-        Block::new().with_input(input).with_load(|| 0)
+        Block::new().with_input(input).with_unlimited_load(|| 0)
     })
 }

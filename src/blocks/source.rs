@@ -86,15 +86,14 @@ fn classes(fields: &Fields<'_>) -> Vec<(Job, f64)> {
 
 impl Source {
     async fn run(mut self) {
-        let (mut made, mut last) = (0, now());
+        let mut made = 0;
         while made < self.limit {
-            let Some(time) = self.gaps.next_arrival(last) else { return };
-            if time < last {
-                let gap = time - last;
-                return mistake(&self.path, format!("`interarrival` gave {gap}; keep it at 0 or more"));
+            let Some(time) = self.gaps.next_exact_arrival() else { return };
+            if time < now() {
+                let problem = format!("`interarrival` gave {}; keep it at 0 or more", time - now());
+                return mistake(&self.path, "interarrival", problem);
             }
             delay_until(time).await;
-            last = time;
             for _ in 0..self.batch_size().min(self.limit - made) {
                 made += 1;
                 let job = self.make(made, time);
@@ -109,7 +108,7 @@ impl Source {
         if size >= 0.0 && size.is_finite() {
             return size as u64;
         }
-        mistake(&self.path, format!("`batch` gave {size}; keep it finite, and at 0 or more"));
+        mistake(&self.path, "batch", format!("`batch` gave {size}; keep it finite, and at 0 or more"));
         0
     }
 

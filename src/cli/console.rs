@@ -18,7 +18,7 @@ use signal_hook::flag;
 use super::Exit;
 use super::output::tell;
 use crate::experiment::Experiment;
-use crate::input::TimeUnit;
+use crate::input::Inputs;
 use crate::report::printable;
 use command::Command;
 use dialogue::{number, say};
@@ -29,7 +29,7 @@ const KILLED: i32 = 130;
 
 struct Console {
     session: Session,
-    unit: Option<TimeUnit>,
+    inputs: Inputs,
     refused: usize,
 }
 
@@ -37,15 +37,15 @@ struct Console {
 pub(super) fn open(experiment: &Experiment) -> Result<(), Exit> {
     let run = experiment.single_run()?;
     let (settings, interrupt) = (&run.settings, Arc::new(AtomicBool::new(false)));
-    let unit = settings.inputs.time_unit();
+    let inputs = settings.inputs.clone();
     let mut title = format!("{}, seed {}, replication {}", settings.name, settings.seed, run.replication);
     if experiment.settings.grid().len() > 1 {
         title += &format!(", scenario {}", run.scenario);
     }
     title.extend((settings.warm_up > 0.0).then(|| format!(", warm-up {}", number(settings.warm_up))));
     title.extend(settings.until.map(|until| format!(", until {}", number(until))));
-    title.extend(unit.map(|unit| format!(", in {unit}")));
-    let mut console = Console { session: Session::new(run, interrupt.clone())?, unit, refused: 0 };
+    title.extend(inputs.time_unit().map(|unit| format!(", in {unit}")));
+    let mut console = Console { session: Session::new(run, interrupt.clone())?, inputs, refused: 0 };
     say(&format!("{title}. `help` lists the commands."));
     if io::stdin().is_terminal() { console.converse(&interrupt) } else { console.read_script() }?;
     match console.session.end() {
@@ -104,7 +104,7 @@ impl Console {
         if line.is_empty() || line.starts_with('#') {
             return true;
         }
-        let answered = match command::parse(line, self.session.at().time, self.unit) {
+        let answered = match command::parse(line, self.session.at().time, &self.inputs) {
             Ok(Command::Quit) => return false,
             parsed => parsed.and_then(|command| dialogue::answer(&mut self.session, command)),
         };

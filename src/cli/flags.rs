@@ -8,7 +8,7 @@ use clap::{CommandFactory, FromArgMatches, Parser};
 use super::trace::TraceFlags;
 use super::{Exit, shard};
 use crate::experiment::{Experiment, Settings, Sweep};
-use crate::input::{Width, parse_time, suggest, values};
+use crate::input::{Width, suggest, values};
 
 const SCENARIOS: &str = "Scenarios";
 const STATISTICS: &str = "Statistics";
@@ -163,9 +163,9 @@ impl Flags {
         let mut experiment = self.config.iter().fold(experiment, Experiment::config);
         let settings = &mut experiment.settings;
         settings.settle()?;
-        let unit = settings.inputs.time_unit();
+        let inputs = settings.inputs.clone();
         let time = |flag: &str, text: &str| {
-            parse_time(text, unit).map_err(|why| Exit::BadInput(format!("{flag} {text}: {why}")))
+            inputs.parse_time(text).map_err(|why| Exit::BadInput(format!("{flag} {text}: {why}")))
         };
         if let Some(text) = &self.until {
             let to_the_end = text.trim().eq_ignore_ascii_case("end");

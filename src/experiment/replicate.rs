@@ -44,11 +44,11 @@ fn in_batches(
         let outcome = run_to(sim, &mut growth, end)?;
         warnings = outcome.warnings().to_vec();
         // A short batch would weigh as much as a whole one.
-        if sim.now() == end || batch == 0 {
+        if sim.now() >= end || batch == 0 {
             records.push(record(sim, batch, Vec::new()));
         }
         if outcome.stopped() {
-            let whole = batch + u64::from(sim.now() == end);
+            let whole = batch + u64::from(sim.now() >= end);
             warnings.extend((whole < count).then(|| {
                 format!(
                     "the model stopped at {}, with {whole} of {count} batches complete: lower until",

@@ -22,6 +22,8 @@ pub(crate) struct Inputs {
     /// Of the parameters whose defaults a model file gives.
     written: Arc<BTreeMap<String, Origin>>,
     time_unit: Option<TimeUnit>,
+    /// The model is a model file, whose author may know no Rust.
+    pub(crate) is_for_model_file: bool,
     /// The user's distributions and generators, whose type belongs to a higher floor.
     pub(crate) plugins: Option<Arc<dyn std::any::Any + Send + Sync>>,
     #[cfg(feature = "data")]
@@ -61,7 +63,15 @@ impl Inputs {
     /// The message that refuses the override of `name`, with its file and line if it has them.
     pub(crate) fn bad_override(&self, name: &str, problem: &str) -> String {
         let place = self.origin(name).map(|origin| format!("{origin}: ")).unwrap_or_default();
-        format!("{place}bad override `{name}={}`: {problem}", self.override_of(name).unwrap_or_default())
+        self.advise(format!(
+            "{place}bad override `{name}={}`: {problem}",
+            self.override_of(name).unwrap_or_default()
+        ))
+    }
+
+    /// `message` with the remedies that suit this model.
+    pub(crate) fn advise(&self, message: String) -> String {
+        if self.is_for_model_file { super::time::advise_file(message) } else { message }
     }
 
     /// The file that `path` means in the value of the parameter `name`: relative to the
@@ -76,6 +86,12 @@ impl Inputs {
 
     pub(crate) fn time_unit(&self) -> Option<TimeUnit> {
         self.time_unit
+    }
+
+    /// Reads a time that is given for a run of this model.
+    #[cfg(feature = "cli")]
+    pub(crate) fn parse_time(&self, text: &str) -> Result<f64, String> {
+        super::parse_time(text, self.time_unit).map_err(|problem| self.advise(problem))
     }
 
     /// Names and values, in the order in which the names were first set.

@@ -23,7 +23,9 @@ impl Origin {
 
     #[cfg(feature = "experiment")]
     pub(crate) fn error(&self, message: impl fmt::Display) -> crate::kernel::Error {
-        crate::kernel::Error::input(format!("{self}: {message}"))
+        let message = format!("{self}: {message}");
+        let is_toml = self.file.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("xml"));
+        crate::kernel::Error::input(if is_toml { super::time::advise_file(message) } else { message })
     }
 }
 

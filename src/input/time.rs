@@ -122,6 +122,16 @@ pub(crate) fn parse_time(text: &str, unit: Option<TimeUnit>) -> Result<f64, Stri
     if time.is_finite() { Ok(time) } else { Err(format!("`{text}` is not a finite number")) }
 }
 
+/// Turns the advice to set a time unit in Rust, wherever `message` gives it, into that for a TOML file.
+pub(super) fn advise_file(message: String) -> String {
+    TimeUnit::ALL.into_iter().fold(message, |message, unit| {
+        message.replace(
+            &format!("`.time_unit(TimeUnit::{unit:?})`"),
+            &format!("`time_unit = \"{unit}\"` at the top of the file"),
+        )
+    })
+}
+
 fn parse_with_unit(text: &str, unit: Option<TimeUnit>) -> Result<f64, String> {
     let (amount, suffix) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
     let amount = amount

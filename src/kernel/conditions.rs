@@ -14,7 +14,7 @@ use std::task::Context;
 use slab::Slab;
 
 use super::agenda::Target;
-use super::{Body, Header, Kernel, Need, Node, Site, Stalls, Waiter, Wakee};
+use super::{Body, Header, Kernel, Need, Node, Site, WaitGraph, Waiter, Wakee};
 use watchers::Watchers;
 
 /// How many objects a condition has read so far. Most read one, which then needs no list.
@@ -273,7 +273,7 @@ impl Kernel {
         std::mem::take(&mut waiter.has_turn)
     }
 
-    pub(super) fn list_conditions(&self, out: &mut Stalls) {
+    pub(super) fn list_conditions(&self, out: &mut WaitGraph) {
         let (conditions, objects) = (self.conditions.borrow(), self.objects.borrow());
         for (_, condition) in conditions.waiters.iter().take(out.limit) {
             let read = condition.watching.iter().filter_map(|&(object, _)| objects.at(object));

@@ -62,6 +62,10 @@ impl SimId {
         Self(NEXT.fetch_add(1, Ordering::Relaxed).max(1), PhantomData)
     }
 
+    pub(crate) fn is_entered(self) -> bool {
+        with_active(Kernel::id) == self
+    }
+
     /// Like [`with`], but a mistake unless this is the entered simulation.
     #[inline]
     #[track_caller]
@@ -189,6 +193,7 @@ impl Kernel {
         discard((
             self.first_deferred.take(),
             self.deferred.take(),
+            self.at_start.take(),
             self.at_end.take(),
             self.after_end.take(),
             self.on_create.take(),

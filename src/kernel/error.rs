@@ -87,7 +87,7 @@ impl Error {
         self.0.scene.as_ref().map(|scene| scene.time)
     }
 
-    /// The place of the mistake in the model's source, as `file:line:column`.
+    /// The place of the mistake in the model's source, as `file:line:column`, or in its model file, as `file:line`.
     pub fn location(&self) -> Option<&str> {
         self.0.scene.as_ref()?.location.as_deref()
     }

@@ -27,7 +27,7 @@ const TOLERATED: usize = 32;
 /// Identifies one entry for good. Never 0.
 pub(crate) type Ticket = u64;
 
-/// Three whole words, so that no part is written narrow and read wide, which stalls the processor.
+/// Three whole words, so that no part is written narrow and read wide, which graph the processor.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry {
     /// The bits of a non-negative `f64`, which sort as the number does.

@@ -66,11 +66,20 @@ impl Kernel {
 
     /// Schedules one call of what recurs for ever, such as a change of shift. A run without an end time
     /// is over when only such events are left, unless some object [waits for them](Body::awaits_background).
-    pub(crate) fn schedule_background(&self, time: f64, object: RawKey, token: u32) {
-        if time < f64::INFINITY {
-            self.agenda.borrow_mut().background += 1;
-            self.schedule(self.add_call(object, token, Kind::Background), time, Rank::FIRST);
-        }
+    /// It returns `None` for an infinite time, at which nothing is scheduled.
+    pub(crate) fn schedule_background(&self, time: f64, object: RawKey, token: u32) -> Option<CallKey> {
+        let call = (time < f64::INFINITY).then(|| self.add_call(object, token, Kind::Background))?;
+        self.agenda.borrow_mut().background += 1;
+        self.schedule(call, time, Rank::FIRST);
+        Some(call)
+    }
+
+    /// Cancels a call in the background that has not yet been made.
+    pub(crate) fn cancel_background(&self, call: CallKey) {
+        let mut agenda = self.agenda.borrow_mut();
+        agenda.calls.remove(call.0 as usize);
+        agenda.background -= 1;
+        agenda.cancelled(1);
     }
 
     /// Takes a call that is on the event list off it.

@@ -241,9 +241,13 @@ impl Kernel {
 
     #[cold]
     pub(super) fn zero_time_loop(&self, site: Site) {
+        let remedy = if super::is_in_block(site) {
+            "Give a block in the loop a `service`, `time`, `interarrival`, `uptime` or `repair` above 0"
+        } else {
+            "Give the loop a delay above 0; if it does end by itself, raise `zero_time_limit`"
+        };
         let message = format!(
-            "zero-time loop: more than {} steps have each caused the next without the clock moving. \
-             Give the loop a delay above 0; if it does end by itself, raise `zero_time_limit`",
+            "zero-time loop: more than {} steps have each caused the next without the clock moving. {remedy}",
             self.chain_limit.get()
         );
         self.mistake(site, message);

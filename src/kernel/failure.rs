@@ -39,13 +39,19 @@ impl Kernel {
     /// [`fail`](Self::fail) for a modelling mistake at `site`.
     #[cold]
     pub(crate) fn mistake(&self, site: Site, message: impl Into<String>) {
-        self.fail(self.blame(Some(site.to_string()), message.into()));
+        self.fail(self.blame(|culprit| self.place_of(site, culprit), message.into()));
+    }
+
+    /// [`fail`](Self::fail) for a mistake in the block or the field at `path`.
+    #[cold]
+    pub(crate) fn mistake_in_block(&self, path: &str, message: String) {
+        self.fail(self.blame(|_| self.line_of(path), message));
     }
 
     /// A mistake after which the caller has nothing to return. Outside a run it is a panic.
     #[cold]
     pub(crate) fn fatal(&self, site: Site, message: impl Into<String>) -> ! {
-        let error = self.blame(Some(site.to_string()), message.into());
+        let error = self.blame(|culprit| self.place_of(site, culprit), message.into());
         self.fail(error.clone());
         if self.catching.get() {
             self.unwind();
@@ -62,13 +68,15 @@ impl Kernel {
         panic::resume_unwind(Box::new(Mistake))
     }
 
-    fn blame(&self, location: Option<String>, message: String) -> Error {
+    /// `locate` is given the name of the running process or component.
+    fn blame(&self, locate: impl FnOnce(&str) -> Option<String>, message: String) -> Error {
         let pid = self.current.get();
         let process = self
             .kind_of(pid)
             .or_else(|| self.ending.take())
             .map(|kind| (kind.name.to_string(), Some(pid.number())));
         let process = self.actor(|component| (component.path.to_string(), None)).or(process);
+        let location = locate(process.as_ref().map_or("", |(name, _)| name));
         let (seed, replication) = (self.seed(), self.replication());
         Error::model(message, Scene { process, time: self.now(), location, seed, replication })
     }
@@ -82,7 +90,7 @@ impl Kernel {
         let result = panic::catch_unwind(AssertUnwindSafe(work));
         self.catching.set(catching);
         let result = result.map_err(|payload| {
-            let error = self.blame(PANIC_SITE.try_with(Cell::take).ok().flatten(), describe(&*payload));
+            let error = self.blame(|_| PANIC_SITE.try_with(Cell::take).ok().flatten(), describe(&*payload));
             self.closed.set(true);
             self.tracking.set(super::Reads::NotTracked);
             self.failure.borrow_mut().get_or_insert(error).clone()

@@ -73,6 +73,10 @@ impl Kernel {
         }
     }
 
+    pub(super) fn is_taken(&self, path: &str) -> bool {
+        self.names.borrow().taken.contains_key(path)
+    }
+
     pub(crate) fn any_path(&self, fits: impl Fn(&str) -> bool) -> bool {
         self.names.borrow().taken.keys().any(|path| fits(path))
     }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use slab::Slab;
 
-use super::{Hook, Kernel, Key, Node, Pid, RawKey, Site, Stalls};
+use super::{Hook, Kernel, Key, Node, Pid, RawKey, Site, WaitGraph};
 
 /// What the kernel asks of a model object. Objects are shared, so what changes in them is in cells.
 pub(crate) trait Body: Any {
@@ -49,7 +49,7 @@ pub(crate) trait Body: Any {
         false
     }
 
-    fn list_waits(&self, _out: &mut Stalls) {}
+    fn list_waits(&self, _out: &mut WaitGraph) {}
 
     /// Drops the user's values that it holds, at teardown.
     fn clear(&self) {}
@@ -69,12 +69,20 @@ pub(crate) struct Metric {
 pub(crate) struct Metrics {
     path: Rc<str>,
     all: Vec<Metric>,
+    /// The places in `all` of the metrics that are left out if the model has an object of the same name.
+    yielding: Vec<usize>,
 }
 
 impl Metrics {
     pub fn add(&mut self, measure: impl fmt::Display, value: Option<f64>) -> &mut Metric {
         let (name, value) = (format!("{}.{measure}", self.path), value.filter(|value| value.is_finite()));
         self.all.push_mut(Metric { name, value, zero_if_missing: false })
+    }
+
+    /// [`add`](Self::add) for a measure whose name is not reserved, so that a model may have taken it.
+    pub fn add_unless_taken(&mut self, measure: &str, value: Option<f64>) {
+        self.yielding.push(self.all.len());
+        self.add(measure, value);
     }
 }
 
@@ -202,10 +210,15 @@ impl Kernel {
 
     /// The metrics of the named objects past the first `seen`, which is then moved on.
     pub(crate) fn metrics_from(&self, seen: &mut usize) -> Vec<Metric> {
-        let mut out = Metrics { path: "".into(), all: Vec::new() };
+        let mut out = Metrics { path: "".into(), all: Vec::new(), yielding: Vec::new() };
         for body in self.named_objects(std::mem::replace(seen, self.objects.borrow().named.len())) {
             out.path = body.header().path.clone();
             body.measure(self.now(), &mut out);
+        }
+        for &place in out.yielding.iter().rev() {
+            if self.is_taken(&out.all[place].name) {
+                out.all.remove(place);
+            }
         }
         out.all
     }

@@ -12,7 +12,8 @@ pub(crate) enum Sight {
         front: Vec<u64>,
     },
     Resource {
-        capacity: usize,
+        /// `None` if it is unlimited.
+        capacity: Option<usize>,
         busy: usize,
         waiting: usize,
         front: Vec<u64>,

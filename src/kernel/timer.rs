@@ -188,14 +188,19 @@ impl Kernel {
     #[inline]
     pub(crate) fn deadline(&self, span: f64, what: &str, site: Site) -> f64 {
         let deadline = self.now() + span;
-        if deadline > self.now() { deadline } else { self.no_time_passes(span, what, site) }
+        if self.is_plain(deadline) { deadline } else { self.checked_deadline(span, what, site) }
+    }
+
+    #[inline(always)]
+    fn is_plain(&self, deadline: f64) -> bool {
+        deadline > self.now() + self.plain_margin.get()
     }
 
     /// [`deadline`](Self::deadline) for a scheduled event, which must come.
     #[inline(always)]
     pub(crate) fn finite_deadline(&self, span: f64, site: Site) -> f64 {
         let deadline = self.now() + span;
-        if deadline > self.now() && deadline < f64::INFINITY {
+        if self.is_plain(deadline) && deadline < f64::INFINITY {
             return deadline;
         }
         if span == 0.0 {
@@ -208,15 +213,17 @@ impl Kernel {
     #[cold]
     fn odd_deadline(&self, span: f64, site: Site) -> f64 {
         if self.now() + span < f64::INFINITY || span.is_nan() {
-            return self.no_time_passes(span, "the delay", site);
+            return self.checked_deadline(span, "the delay", site);
         }
         self.mistake(site, "the delay is infinite: for an event that never comes, schedule nothing");
         self.now()
     }
 
     #[cold]
-    fn no_time_passes(&self, span: f64, what: &str, site: Site) -> f64 {
-        if span.is_nan() {
+    fn checked_deadline(&self, span: f64, what: &str, site: Site) -> f64 {
+        if self.now() + span > self.now() {
+            return self.time_after(span);
+        } else if span.is_nan() {
             self.mistake(site, format!("{what} is NaN: look for 0/0 or the like where it is computed"));
         } else if span < 0.0 {
             let remedy = "Bound the distribution that it comes from, \

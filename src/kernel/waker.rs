@@ -32,7 +32,7 @@ pub(crate) struct Waiter {
 
 impl Waiter {
     pub fn wait(&self, wants: Arc<str>, need: Need, is_idle: bool) -> Wait {
-        Wait { process: self.process, wants, site: self.site, need, is_idle }
+        Wait { process: self.process, wants, site: self.site, need, since: None, is_idle }
     }
 }
 

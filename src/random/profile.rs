@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rand_distr::{Distribution, Exp1};
 
 use super::args::Args;
-use super::sampler::{Sampler, Source};
+use super::sampler::{Arrivals, Sampler, Source};
 use super::seed::Generator;
 use super::trace;
 use crate::input::{Reading, choose};
@@ -82,5 +82,9 @@ impl Source for Profile {
         let index = expected.partition_point(|&before| before <= target) - 1;
         let share = (target - expected[index]) / (expected[index + 1] - expected[index]);
         Some(((cycle * periods as f64 + index as f64 + share) * self.period).max(now))
+    }
+
+    fn arrivals(&self) -> Arrivals {
+        Arrivals::AtDrawnTimes
     }
 }

@@ -15,6 +15,17 @@ pub(super) enum Sampler {
     Other(Box<dyn Source>),
 }
 
+/// What decides the time of a source's next arrival.
+#[derive(Clone, Copy)]
+pub(super) enum Arrivals {
+    /// A gap, which does not depend on the present time.
+    AfterGaps,
+    #[cfg(feature = "data")]
+    AtGivenTimes,
+    #[cfg(feature = "data")]
+    AtDrawnTimes,
+}
+
 /// A sequence of values, random or not.
 pub(super) trait Source {
     /// The next value, or `None` once a finite source is spent.
@@ -23,6 +34,10 @@ pub(super) trait Source {
     /// The time of the arrival after one at `now`.
     fn next_arrival(&mut self, generator: &mut Generator, now: f64) -> Option<f64> {
         Some(now + self.draw(generator)?)
+    }
+
+    fn arrivals(&self) -> Arrivals {
+        Arrivals::AfterGaps
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::args::Args;
 use super::rows::{Log, Rows};
-use super::sampler::{Sampler, Source};
+use super::sampler::{Arrivals, Sampler, Source};
 use super::seed::Generator;
 use crate::input::{Column, Format, Reading, Series, choose};
 use crate::kernel;
@@ -88,5 +88,9 @@ impl Source for Trace {
         kernel::with(|k| self.rows.announce(k, &self.log, row));
         self.previous = number;
         Some(if self.reading == Reading::Times { number } else { now + number })
+    }
+
+    fn arrivals(&self) -> Arrivals {
+        if self.reading == Reading::Times { Arrivals::AtGivenTimes } else { Arrivals::AfterGaps }
     }
 }

@@ -7,10 +7,10 @@ use std::panic::Location;
 use super::Dist;
 use super::args::Context;
 use super::generators::open_stream;
-use super::sampler::{Sampler, Source};
+use super::sampler::{Arrivals, Sampler, Source};
 use super::seed::Generator;
 use crate::input::{Kind, Parameter, ParameterValue, Registry, suggest};
-use crate::kernel::{self, Body, Error, Header, Kernel, Key, Site};
+use crate::kernel::{self, Body, Error, Header, Kernel, Key, Site, is_in_block};
 
 /// Drawn while a failed model is still being built. Not 0, so that a loop that adds up draws ends.
 const AFTER_FAILURE: f64 = 1.0;
@@ -137,7 +137,9 @@ impl Variate {
             k.fail(Error::input(if overridden {
                 inputs.bad_override(&path, &problem)
             } else if let Some(origin) = inputs.origin(&path) {
-                format!("{origin}: bad distribution `{dist}` for `{path}`: {problem}")
+                inputs.advise(format!("{origin}: bad distribution `{dist}` for `{path}`: {problem}"))
+            } else if is_in_block(site) {
+                inputs.advise(format!("bad distribution `{dist}` for `{path}`: {problem}"))
             } else {
                 format!("bad distribution `{dist}` for `{path}` at {site}: {problem}")
             }));
@@ -222,33 +224,77 @@ impl Variate {
     pub fn sample(self) -> f64 {
         match self.0.with(|_, object| object.take()) {
             Some(value) => value,
-            None => self.sample_anew(),
+            None => self.sample_anew(Location::caller()),
         }
     }
 
-    #[cold]
-    #[track_caller]
-    fn sample_anew(self) -> f64 {
-        match self.0.with(|_, object| object.draw(0.0, |source, generator| source.draw(generator))) {
-            Some(value) => value,
-            None => self.spent(),
-        }
+    /// Draws a span of time, which the code at `site` calls `what`. One below 0 is a mistake.
+    #[inline]
+    pub(crate) fn sample_span(self, what: &str, site: Site) -> f64 {
+        let span = self.0.with_at(site, |_, object| object.take()).unwrap_or_else(|| self.sample_anew(site));
+        if span > 0.0 { span } else { self.checked_span(span, what, site) }
     }
 
     #[cold]
-    #[track_caller]
-    fn spent(self) -> f64 {
-        let site = Location::caller();
-        self.0.with(|k, Object { header, state, .. }| {
+    fn checked_span(self, span: f64, what: &str, site: Site) -> f64 {
+        self.0.with_at(site, |k, Object { header, .. }| {
+            if span != 0.0 && is_in_block(site) {
+                let remedy = "keep it at 0 or more, as in `normal(mean=1, sd=1, min=0, outside=resample)`";
+                k.mistake_in_block(&header.path, format!("`{}` gave {span}; {remedy}", header.path));
+            }
+            k.deadline(span, what, site);
+        });
+        0.0
+    }
+
+    #[cold]
+    fn sample_anew(self, site: Site) -> f64 {
+        let value =
+            self.0.with_at(site, |_, object| object.draw(0.0, |source, generator| source.draw(generator)));
+        value.unwrap_or_else(|| self.spent(site))
+    }
+
+    #[cold]
+    fn spent(self, site: Site) -> f64 {
+        self.0.with_at(site, |k, Object { header, state, .. }| {
             let dist = state.borrow().dist.clone();
-            let message = format!(
-                "`{}` has used every row of `{dist}`. Add rows or end the run sooner; \
-                 for arrivals, use `arrivals`, which ends when its trace does",
-                header.path
-            );
-            k.mistake(site, message);
+            let message =
+                format!("`{}` has used every row of `{dist}`. Add rows or end the run sooner", header.path);
+            if is_in_block(site) {
+                k.mistake_in_block(&header.path, message);
+            } else {
+                k.mistake(
+                    site,
+                    format!("{message}; for arrivals, use `arrivals`, which ends when its trace does"),
+                );
+            }
         });
         AFTER_FAILURE
+    }
+
+    /// [`next_arrival`](Self::next_arrival) after the present, with sums of round gaps kept exact if the model asks
+    /// for that. A time in the past is left for the caller to refuse.
+    #[inline]
+    pub(crate) fn next_exact_arrival(self) -> Option<f64> {
+        self.0.with(|k, object| {
+            let after = |gap: f64| if gap > 0.0 { k.time_after(gap) } else { k.now() + gap };
+            if let Some(gap) = object.take() {
+                return Some(after(gap));
+            }
+            let arrivals = match &object.state.borrow().sampler {
+                Sampler::Independent(_) => Arrivals::AfterGaps,
+                Sampler::Other(source) => source.arrivals(),
+            };
+            match arrivals {
+                Arrivals::AfterGaps => self.next_arrival(0.0).map(after),
+                #[cfg(feature = "data")]
+                Arrivals::AtGivenTimes => {
+                    self.next_arrival(k.now()).map(|it| if it > k.now() { k.time_at(it) } else { it })
+                }
+                #[cfg(feature = "data")]
+                Arrivals::AtDrawnTimes => self.next_arrival(k.now()),
+            }
+        })
     }
 
     /// The time of the arrival after one at `now`, or `None` once a finite trace is spent.

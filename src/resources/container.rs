@@ -5,12 +5,9 @@ use std::panic::Location;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use slab::Slab;
-
+use super::line::{RequestId, RequestState, Verdict, WaitingLine};
 use super::pending::{Pending, Step, Withdraw, fused};
-use crate::kernel::{
-    self, Body, Header, Kernel, Key, List, Metrics, Need, Node, Site, Stalls, Waiter, lifecycle,
-};
+use crate::kernel::{self, Body, Header, Kernel, Key, Metrics, Need, Site, WaitGraph, lifecycle};
 use crate::observe::Level;
 
 /// An amount of something, such as fuel in a tank, between 0 and a capacity. It reports `level.*`.
@@ -37,39 +34,31 @@ use crate::observe::Level;
 /// # Ok::<(), simweave::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Container(Key<Tank>);
-
-/// A request's amount is positive for a put, and negative for a get.
-struct Request {
-    waiter: Waiter,
-    amount: f64,
-    /// Its place in its line, until it is granted.
-    node: Option<Node>,
-}
+pub struct Container(Key<ContainerInner>);
 
 /// The line of one direction, and what it has been granted but has not yet moved.
 #[derive(Default)]
 struct Side {
-    line: List<u32>,
+    /// An amount is positive for a put, and negative for a get.
+    line: WaitingLine<f64>,
     promised: f64,
     grants: usize,
 }
 
 #[derive(Default)]
-struct Books {
+struct ContainerState {
     capacity: f64,
     level: f64,
     /// What rounding has taken from `level` (Kahan's summation).
     rounding: f64,
     first_fit: bool,
-    requests: Slab<Request>,
     /// Gets, then puts.
     sides: [Side; 2],
 }
 
-struct Tank {
+struct ContainerInner {
     header: Header,
-    books: RefCell<Books>,
+    state: RefCell<ContainerState>,
     level: Level,
 }
 
@@ -93,8 +82,8 @@ impl Container {
             }
             Self(k.create(name, site, |header| {
                 k.take_properties(&header.path, &["level"], site);
-                let books = RefCell::new(Books { capacity, level, ..Books::default() });
-                Tank { header, books, level: Level::new("level", k.now(), level) }
+                let state = RefCell::new(ContainerState { capacity, level, ..ContainerState::default() });
+                ContainerInner { header, state, level: Level::new("level", k.now(), level) }
             }))
         })
     }
@@ -109,9 +98,9 @@ impl Container {
     /// Lets a small request pass a large one that has to wait.
     #[track_caller]
     pub fn first_fit(self) -> Self {
-        self.0.with(|k, tank| {
-            tank.books.borrow_mut().first_fit = true;
-            tank.serve(k);
+        self.0.with(|k, inner| {
+            inner.state.borrow_mut().first_fit = true;
+            inner.serve(k);
         });
         self
     }
@@ -145,19 +134,19 @@ impl Container {
     /// The amount that it holds.
     #[track_caller]
     pub fn level(self) -> f64 {
-        self.0.read(|_, tank| tank.books.borrow().level)
+        self.0.read(|_, inner| inner.state.borrow().level)
     }
 
     /// The most that it can hold.
     #[track_caller]
     pub fn capacity(self) -> f64 {
-        self.0.with(|_, tank| tank.books.borrow().capacity)
+        self.0.with(|_, inner| inner.state.borrow().capacity)
     }
 
     #[track_caller]
     fn try_move(self, amount: f64) -> bool {
-        self.0.read(|k, tank| {
-            let moved = tank.try_move(k, amount);
+        self.0.read(|k, inner| {
+            let moved = inner.try_move(k, amount);
             k.settle();
             moved
         })
@@ -166,8 +155,8 @@ impl Container {
     #[track_caller]
     fn checked(self, amount: f64) -> f64 {
         let site = Location::caller();
-        self.0.with(|k, tank| {
-            let (path, capacity) = (&tank.header.path, tank.books.borrow().capacity);
+        self.0.with(|k, inner| {
+            let (path, capacity) = (&inner.header.path, inner.state.borrow().capacity);
             if amount.is_finite() && amount >= 0.0 && amount - slack(amount) <= capacity {
                 return amount.abs();
             }
@@ -185,10 +174,31 @@ fn side(amount: f64) -> usize {
     usize::from(amount.is_sign_positive())
 }
 
-impl Books {
-    fn fits(&self, amount: f64) -> bool {
-        let supply = if amount.is_sign_positive() { self.capacity - self.level } else { self.level };
-        amount.abs() - slack(amount) <= (supply - self.sides[side(amount)].promised).max(0.0)
+fn fits(amount: f64, supply: f64) -> bool {
+    amount.abs() - slack(amount) <= supply.max(0.0)
+}
+
+/// The number by which a wait knows its request: the request's id in its line, above a bit for the side.
+fn request_number(id: RequestId, side: usize) -> u32 {
+    id.id() << 1 | side as u32
+}
+
+fn id_and_side(number: u32) -> (RequestId, usize) {
+    (RequestId::of(number >> 1), number as usize & 1)
+}
+
+impl Side {
+    /// Notes that a grant has been used or given up.
+    fn forget_grant(&mut self, amount: f64) {
+        self.grants -= 1;
+        self.promised = if self.grants == 0 { 0.0 } else { self.promised - amount.abs() };
+    }
+}
+
+impl ContainerState {
+    /// What there is to get, or the room to put, before any promises.
+    fn supply(&self, side: usize) -> f64 {
+        [self.level, self.capacity - self.level][side]
     }
 
     fn add(&mut self, amount: f64) {
@@ -203,25 +213,14 @@ impl Books {
         }
         self.level = self.level.clamp(0.0, self.capacity);
     }
-
-    /// Takes a request out of its line, or takes back its grant.
-    fn remove(&mut self, request: u32) {
-        let Request { amount, node, .. } = self.requests.remove(request as usize);
-        let side = &mut self.sides[side(amount)];
-        if let Some(node) = node {
-            side.line.remove(node);
-        } else {
-            side.grants -= 1;
-            side.promised = if side.grants == 0 { 0.0 } else { side.promised - amount.abs() };
-        }
-    }
 }
 
-impl Tank {
+impl ContainerInner {
     fn try_move(&self, k: &Kernel, amount: f64) -> bool {
-        let books = self.books.borrow();
-        let may = (books.first_fit || books.sides[side(amount)].line.is_empty()) && books.fits(amount);
-        drop(books);
+        let state = self.state.borrow();
+        let (Side { line, promised, .. }, supply) = (&state.sides[side(amount)], state.supply(side(amount)));
+        let may = (state.first_fit || line.is_empty()) && fits(amount, supply - promised);
+        drop(state);
         if may {
             self.transfer(k, amount);
         }
@@ -235,30 +234,25 @@ impl Tank {
             lifecycle!(k, "took", queue = &*self.header.path, amount = -amount);
         }
         if amount != 0.0 {
-            self.books.borrow_mut().add(amount);
-            self.level.set(k, &self.header, self.books.borrow().level);
+            self.state.borrow_mut().add(amount);
+            self.level.set(k, &self.header, self.state.borrow().level);
             k.changed(self);
         }
         self.serve(k);
     }
 
     fn serve(&self, k: &Kernel) {
-        let books = &mut *self.books.borrow_mut();
+        let state = &mut *self.state.borrow_mut();
         for side in 0..2 {
-            let mut next = books.sides[side].line.first();
-            while let Some(node) = next {
-                next = books.sides[side].line.after(node);
-                let request = books.sides[side].line[node] as usize;
-                if books.fits(books.requests[request].amount) {
-                    let (side, request) = (&mut books.sides[side], &mut books.requests[request]);
-                    side.line.remove(node);
-                    (side.promised, side.grants, request.node) =
-                        (side.promised + request.amount.abs(), side.grants + 1, None);
-                    k.wake(&request.waiter.wakee);
-                } else if !books.first_fit {
-                    break;
+            let (supply, first_fit) = (state.supply(side), state.first_fit);
+            let Side { line, promised, grants } = &mut state.sides[side];
+            line.serve(k, |_, &mut amount| {
+                if !fits(amount, supply - *promised) {
+                    return if first_fit { Verdict::Skip } else { Verdict::Stop };
                 }
-            }
+                (*promised, *grants) = (*promised + amount.abs(), *grants + 1);
+                Verdict::Grant
+            });
         }
     }
 
@@ -266,33 +260,39 @@ impl Tank {
         if request.is_none() && self.try_move(k, amount) {
             return Step::Done(());
         }
-        let mut books = self.books.borrow_mut();
+        let mut state = self.state.borrow_mut();
+        let own_side = &mut state.sides[side(amount)];
         let Some(request) = request else {
             lifecycle!(k, "queued", queue = &*self.header.path);
-            let request = books.requests.vacant_key() as u32;
-            let node = Some(books.sides[side(amount)].line.push(request));
-            books.requests.insert(Request { waiter: k.waiter(cx, site), amount, node });
-            return Step::Wait(request);
+            return Step::Wait(request_number(
+                own_side.line.join(k, k.waiter(cx, site), amount),
+                side(amount),
+            ));
         };
-        if let Request { waiter, node: Some(_), .. } = &mut books.requests[request as usize] {
-            *waiter = k.waiter(cx, site);
+        if own_side.line.collect(id_and_side(request).0, k.waiter(cx, site)).is_none() {
             return Step::Wait(request);
         }
-        books.remove(request);
-        drop(books);
+        own_side.forget_grant(amount);
+        drop(state);
         self.transfer(k, amount);
         Step::Done(())
     }
 }
 
-impl Withdraw for Tank {
+impl Withdraw for ContainerInner {
     fn withdraw(&self, k: &Kernel, request: u32) {
-        self.books.borrow_mut().remove(request);
+        let (id, side) = id_and_side(request);
+        let mut state = self.state.borrow_mut();
+        let request = state.sides[side].line.withdraw(id);
+        if request.state == RequestState::Granted {
+            state.sides[side].forget_grant(request.wants);
+        }
+        drop(state);
         self.serve(k);
     }
 }
 
-impl Body for Tank {
+impl Body for ContainerInner {
     fn header(&self) -> &Header {
         &self.header
     }
@@ -311,20 +311,20 @@ impl Body for Tank {
 
     #[cfg(feature = "studio")]
     fn sight(&self, _: &Kernel) -> crate::kernel::Sight {
-        let Books { level, capacity, .. } = *self.books.borrow();
+        let ContainerState { level, capacity, .. } = *self.state.borrow();
         crate::kernel::Sight::Container { level, capacity }
     }
 
-    fn list_waits(&self, out: &mut Stalls) {
-        let (books, path) = (self.books.borrow(), &self.header.path);
-        for &request in books.sides.iter().flat_map(|side| side.line.iter().take(out.limit)) {
-            let Request { waiter, amount, .. } = &books.requests[request as usize];
-            let wants = if *amount > 0.0 {
-                format!("room for {amount} in `{path}`")
-            } else {
-                format!("{} from `{path}`", -amount)
-            };
-            out.waits.push(waiter.wait(wants.into(), Need::Other, true));
+    fn list_waits(&self, out: &mut WaitGraph) {
+        let path = &self.header.path;
+        for side in &self.state.borrow().sides {
+            side.line.list_waits(out, |request| {
+                let wants = match request.wants {
+                    amount if amount > 0.0 => format!("room for {amount} in `{path}`"),
+                    amount => format!("{} from `{path}`", -amount),
+                };
+                request.wait(wants.into(), Need::Other, true)
+            });
         }
     }
 }
@@ -333,7 +333,7 @@ impl Body for Tank {
 #[derive(Debug)]
 #[must_use = "nothing is moved unless this is awaited"]
 pub struct Transfer {
-    pending: Pending<Tank>,
+    pending: Pending<ContainerInner>,
     amount: f64,
 }
 
@@ -342,7 +342,7 @@ impl Future for Transfer {
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
         let (site, amount) = (self.pending.site, self.amount);
-        self.pending.poll(|k, tank, request| tank.step(k, cx, site, request, amount))
+        self.pending.poll(|k, inner, request| inner.step(k, cx, site, request, amount))
     }
 }
 

@@ -43,6 +43,16 @@ impl<T: Withdraw> Pending<T> {
         self.request == DONE
     }
 
+    /// The request, if it has been filed and has not completed.
+    pub fn request(&self) -> Option<u32> {
+        (self.request < DONE).then_some(self.request)
+    }
+
+    /// Follows a request that has been ended, and filed anew with `object`.
+    pub fn refile(&mut self, object: Key<T>, request: u32) {
+        (self.object, self.request) = (object, request);
+    }
+
     /// Gives up on purpose a request that was never filed.
     pub fn forgo(&mut self) {
         if self.request == NEW {

@@ -1,6 +1,6 @@
 //! A line of items or processes.
 
-mod line;
+mod inner;
 mod order;
 mod serving;
 mod waits;
@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use std::panic::Location;
 
 use crate::kernel::{self, Kernel, Key, Node, Priority, RawKey, handle_traits};
-use line::Line;
+use inner::QueueInner;
 use order::ByKey;
 use serving::Wants;
 pub use waits::{Get, GetBatch, Put};
@@ -18,7 +18,7 @@ pub use waits::{Get, GetBatch, Put};
 ///
 /// A wait is recorded for each entry that is taken, and not for one that [leaves](Self::leave).
 /// An entry that has been promised to a waiting [`get`](Self::get) is no longer there for anyone else,
-/// and does not count in the length.
+/// and counts neither in the length nor against the [limit](Self::bounded).
 ///
 /// ```
 /// use simweave::prelude::*;
@@ -37,7 +37,7 @@ pub use waits::{Get, GetBatch, Put};
 /// simulation.run()?;
 /// # Ok::<(), simweave::Error>(())
 /// ```
-pub struct Queue<T>(Key<Line<T>>);
+pub struct Queue<T>(Key<QueueInner<T>>);
 handle_traits!(Queue<T>);
 
 /// Refers to one entry of a [`Queue`]. Dropping it does nothing.
@@ -86,7 +86,7 @@ impl<T: 'static> Queue<T> {
     #[track_caller]
     pub fn new(name: &str) -> Self {
         let site = Location::caller();
-        kernel::with(|k| Self(k.create(name, site, |header| Line::new(k, header, site))))
+        kernel::with(|k| Self(k.create(name, site, |header| QueueInner::new(k, header, site))))
     }
 
     /// Also reports `p50`, `p90`, `p95` and `p99` of `length` and `wait`, and keeps a [`Histogram`](crate::Histogram).
@@ -134,7 +134,7 @@ impl<T: 'static> Queue<T> {
     /// Makes a change, and then lets the listeners hear of it.
     #[inline(always)]
     #[track_caller]
-    fn change<R>(self, change: impl FnOnce(&Kernel, &Line<T>) -> R) -> R {
+    fn change<R>(self, change: impl FnOnce(&Kernel, &QueueInner<T>) -> R) -> R {
         self.0.with(|k, line| {
             let result = change(k, line.listed(k));
             k.settle();

@@ -1,36 +1,60 @@
 //! Servers that processes seize and release.
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `options`, `seize`, `several`, `claim`, `work` | the public types |
+//! | `units`, `request`, `joint`, `state` | what a resource knows: the state of each unit, and of each request |
+//! | `inner`, `arrival` | the object in the simulation, with the short paths of a plain resource; new requests |
+//! | `plan` | whether a request can start |
+//! | `dispatch`, `eviction` | granting and evicting, at all the resources that a change reaches |
+//! | `progress`, `sharing` | when work ends |
+//! | `shifts`, `breakdowns`, `run_end` | downtime, and whether a run must wait for it |
+//! | `meters`, `warnings`, `inspection` | statistics, warnings, and the views of the deadlock report and the studio |
 
-mod books;
+mod arrival;
+mod breakdowns;
 mod claim;
-mod downtime;
+mod dispatch;
+mod eviction;
+mod inner;
+mod inspection;
 mod joint;
 mod meters;
-mod pool;
+mod options;
+mod plan;
+mod progress;
+mod request;
+mod run_end;
 mod seize;
-mod serving;
-mod slips;
+mod several;
+mod sharing;
+mod shifts;
+mod state;
 mod units;
+mod warnings;
 mod work;
 
 use std::panic::Location;
 
-use crate::kernel::{self, Kernel, Key};
-use crate::random::Variate;
-use books::{Books, Terms};
+use crate::kernel::Kernel;
 pub use claim::Claim;
-use downtime::Repair;
-pub use joint::{SeizeAll, SeizeAny};
-use pool::Pool;
-pub use seize::Seize;
+use inner::ResourceInner;
+use request::{ResourceKey, Terms};
+pub use seize::{Entered, Seize};
+pub use several::{SeizeAll, SeizeAny};
+pub use shifts::ShiftEnd;
+use state::ResourceState;
+pub(crate) use units::MOST_NUMBERED;
 pub use work::{Evicted, Eviction, Serve, TryWork, Work};
 
-/// A number of like units, such as tellers or machines, and the line for them.
+/// A number of units, such as tellers or machines, and the line for them.
 ///
 /// Requests are served by priority, and then first come, first served. Nobody overtakes a request
 /// that has to wait. The methods that return `Self` are options, to be chained after [`new`](Self::new).
 ///
 /// It reports `utilization`, `busy.*`, `queue.*`, `wait.*`, `abandoned.count`, `preempted.count`, and the
 /// unit-time spent in each way as `time.busy`, `time.idle`, `time.off_shift` and `time.broken`.
+/// `time.blocked` and `time.overtime` are parts of `time.busy`. `docs/semantics.md` says how the options combine.
 ///
 /// ```
 /// use simweave::prelude::*;
@@ -51,139 +75,7 @@ pub use work::{Evicted, Eviction, Serve, TryWork, Work};
 /// # Ok::<(), simweave::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Resource(Key<Pool>);
-
-/// Creating a resource, and its options.
-impl Resource {
-    /// Creates a resource with `capacity` units.
-    ///
-    /// # Panics
-    ///
-    /// Panics outside a simulation.
-    #[track_caller]
-    pub fn new(name: &str, capacity: usize) -> Self {
-        let site = Location::caller();
-        kernel::with(|k| {
-            let pool = k.create(name, site, |header| Pool::new(k, header, capacity, site));
-            slips::watch(k, pool);
-            Self(pool)
-        })
-    }
-
-    /// Also reports `p50`, `p90`, `p95` and `p99` of `busy`, `queue` and `wait`, and keeps a [`Histogram`](crate::Histogram).
-    #[track_caller]
-    pub fn with_quantiles(self) -> Self {
-        self.0.with(|k, object| crate::observe::keep_histograms(k, object));
-        self
-    }
-
-    /// Serves the newest request first, among those of one priority and [`key`](Seize::key).
-    #[track_caller]
-    pub fn lifo(self) -> Self {
-        self.configure(|books| books.lifo = true)
-    }
-
-    /// Lets a request that fits pass one that has to wait.
-    #[track_caller]
-    pub fn first_fit(self) -> Self {
-        self.configure(|books| books.first_fit = true)
-    }
-
-    /// Lets a request take units from claims of lower priority: from as few as it needs, the lowest
-    /// priority and then the newest first. A victim waits ahead of its equals, and its
-    /// [`work`](Claim::work) goes on when it has its units back.
-    #[track_caller]
-    pub fn preemptive(self) -> Self {
-        self.configure(|books| books.preemptive = true)
-    }
-
-    /// Makes evicted work start again from the beginning, rather than resume.
-    #[track_caller]
-    pub fn restart_work(self) -> Self {
-        self.configure(|books| books.restart = true)
-    }
-
-    /// Makes a cut in capacity evict claims at once, rather than let them finish.
-    #[track_caller]
-    pub fn evict_on_cut(self) -> Self {
-        self.configure(|books| books.evict_on_cut = true)
-    }
-
-    /// Sets the capacity by a schedule of `(length, capacity)` shifts, which starts now and repeats.
-    ///
-    /// A change of shift comes before the other events of its instant. An infinite last shift ends the
-    /// repetition. No shifts, a length that is not above 0, or a second schedule is a modelling mistake.
-    ///
-    /// ```
-    /// use simweave::prelude::*;
-    ///
-    /// let mut simulation = Simulation::new(1);
-    /// let nurses = simulation.enter(|| Resource::new("nurses", 0).shifts([(8.0, 5), (8.0, 3), (8.0, 1)]));
-    /// simulation.run_until(24.0 + 9.0)?;
-    /// assert_eq!(simulation.enter(|| nurses.capacity()), 3);
-    /// # Ok::<(), simweave::Error>(())
-    /// ```
-    #[track_caller]
-    pub fn shifts(self, shifts: impl IntoIterator<Item = (f64, usize)>) -> Self {
-        let (shifts, site) = (shifts.into_iter().collect(), Location::caller());
-        self.change(|k, pool| pool.start_shifts(k, shifts, site));
-        self
-    }
-
-    /// Makes each unit fail `uptime` after it was last repaired, whether busy, idle or off shift, and be
-    /// out of use for `repair`. A failure evicts the claim on that unit.
-    #[track_caller]
-    pub fn breakdowns(self, uptime: Variate, repair: Variate) -> Self {
-        self.fail_with(uptime, Repair::Time(repair))
-    }
-
-    /// [`breakdowns`](Self::breakdowns) where the repair is a process, which may wait for a crew or a part.
-    ///
-    /// Like any process, a repair keeps a run going: give such a model an end time.
-    ///
-    /// ```
-    /// use simweave::prelude::*;
-    ///
-    /// # Simulation::new(1).enter(|| {
-    /// let crew = Resource::new("crew", 1);
-    /// let uptime = Variate::new("uptime", "exponential(mean=300)");
-    /// let lathes = Resource::new("lathes", 10).breakdowns_with(uptime, move || crew.serve(30.0));
-    /// # });
-    /// ```
-    #[track_caller]
-    pub fn breakdowns_with<F>(self, uptime: Variate, repair: impl Fn() -> F + 'static) -> Self
-    where
-        F: Future<Output = ()> + 'static,
-    {
-        self.fail_with(uptime, Repair::Process(Box::new(move || Box::pin(repair()))))
-    }
-
-    #[track_caller]
-    fn fail_with(self, uptime: Variate, repair: Repair) -> Self {
-        let site = Location::caller();
-        self.change(|k, pool| pool.start_breakdowns(k, uptime, repair, site));
-        self
-    }
-
-    #[track_caller]
-    fn configure(self, set: impl FnOnce(&mut Books)) -> Self {
-        self.change(|k, pool| {
-            set(&mut pool.books.borrow_mut());
-            pool.reconsider(k);
-        });
-        self
-    }
-
-    /// Makes a change, and then lets the listeners hear of it.
-    #[track_caller]
-    fn change<R>(self, change: impl FnOnce(&Kernel, &Pool) -> R) -> R {
-        self.0.read(|k, pool| {
-            let result = change(k, pool);
-            k.settle();
-            result
-        })
-    }
-}
+pub struct Resource(ResourceKey);
 
 /// Using a resource.
 impl Resource {
@@ -201,7 +93,9 @@ impl Resource {
     #[track_caller]
     pub fn try_seize(self) -> Option<Claim> {
         let site = Location::caller();
-        self.change(|k, pool| Some(Claim::new(k, self.0, pool.seize_at_once(k, Terms::default(), site)?)))
+        self.change(|k, inner| {
+            Some(Claim::new(k, inner.request(inner.seize_at_once(k, Terms::default(), site)?)))
+        })
     }
 
     /// Seizes, [works](Claim::work) for `span`, and releases.
@@ -214,7 +108,11 @@ impl Resource {
     /// Waits until it can have all of `requests` at once, and holds none of them until then.
     ///
     /// A request is a resource, or a [`seize`](Self::seize) with its units. All wait at the highest of their
-    /// priorities, and the claims come in the order asked for. Naming a resource twice is a modelling mistake.
+    /// priorities and by the first key that is given, and the claims come in the order asked for. Naming a resource
+    /// twice, or one with a [waiting room](Self::waiting_room), is a modelling mistake.
+    ///
+    /// Nobody overtakes it in any of its lines, so units may stand idle while it waits for others, unless it
+    /// [lets others pass](SeizeAll::let_others_pass). If it gives up, it is `abandoned` at each resource.
     ///
     /// ```
     /// use simweave::prelude::*;
@@ -231,51 +129,75 @@ impl Resource {
 
     /// Waits in every line of `requests` until one serves it. Of several that are free, it takes the first.
     ///
-    /// [`Claim::resource`] tells which it was. No request at all, or one resource twice, is a modelling mistake.
+    /// [`Claim::resource`] tells which it was. If it gives up, it is `abandoned` at each resource. No request at all,
+    /// one resource twice, or one with a [waiting room](Self::waiting_room) is a modelling mistake.
     #[track_caller]
     pub fn seize_any(requests: impl IntoIterator<Item = impl Into<Seize>>) -> SeizeAny {
         SeizeAny::new(requests.into_iter().map(Into::into).collect(), Location::caller())
     }
 
-    /// Changes the number of units. After a cut, claims finish first, unless it [evicts](Self::evict_on_cut).
-    #[track_caller]
-    pub fn set_capacity(self, capacity: usize) {
-        self.change(|k, pool| pool.set_capacity(k, capacity));
-    }
-
     /// The number of units on shift, broken ones included.
     #[track_caller]
     pub fn capacity(self) -> usize {
-        self.look(|books| books.capacity)
+        self.look(|state| state.units.capacity())
     }
 
-    /// The number of units in use. After a cut it can be above the capacity for a while.
+    /// The number of units that are working or blocked. In overtime it is above the capacity.
     #[track_caller]
     pub fn busy(self) -> usize {
-        self.look(|books| books.in_use)
+        self.look(|state| state.units.census().busy)
     }
 
-    /// The number of units that are on shift, working and free.
+    /// The number of units that are on shift, unbroken and idle.
     #[track_caller]
     pub fn available(self) -> usize {
-        self.look(Books::free)
+        self.look(|state| state.units.idle())
     }
 
     /// The number of units that are on shift and broken.
     #[track_caller]
     pub fn broken(self) -> usize {
-        self.look(|books| books.broken)
+        self.look(|state| state.units.broken())
     }
 
-    /// The number of requests in line, evicted claims included.
+    /// The number of requests in line, with the evicted claims, and those outside that block no other resource.
     #[track_caller]
     pub fn waiting(self) -> usize {
-        self.look(|books| books.line.len())
+        self.look(ResourceState::waiting)
+    }
+
+    /// The highest capacity that it has had or is scheduled to have.
+    pub(crate) fn peak(self) -> usize {
+        self.look(|state| state.units.peak)
+    }
+
+    /// The number of free places in the waiting room.
+    #[track_caller]
+    pub(crate) fn free_places(self) -> usize {
+        self.0.read(|_, inner| {
+            inner.is_probed.set(true);
+            inner.state.borrow().free_places()
+        })
+    }
+
+    /// The number of claims that are blocked on it. Each is of one unit.
+    pub(crate) fn blocked(self) -> usize {
+        self.look(|state| state.units.blocked())
     }
 
     #[inline]
     #[track_caller]
-    fn look<R>(self, look: impl FnOnce(&Books) -> R) -> R {
-        self.0.read(|_, pool| look(&pool.books.borrow()))
+    fn look<R>(self, look: impl FnOnce(&ResourceState) -> R) -> R {
+        self.0.read(|_, inner| look(&inner.state.borrow()))
+    }
+
+    /// Makes a change, and then lets the listeners hear of it.
+    #[track_caller]
+    fn change<R>(self, change: impl FnOnce(&Kernel, &ResourceInner) -> R) -> R {
+        self.0.read(|k, inner| {
+            let result = change(k, inner);
+            k.settle();
+            result
+        })
     }
 }

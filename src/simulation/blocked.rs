@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::sync::Arc;
 
-use crate::kernel::{Kernel, Need, Pid, RawKey, Stalls, Wait};
+use crate::kernel::{Kernel, Pid, RawKey, Wait, WaitGraph};
 
 /// A process that waits for something other than time.
 ///
@@ -46,6 +46,8 @@ impl Blocked {
     }
 
     /// The place of the wait in the model's source, as `file:line:column`.
+    ///
+    /// For a built-in block it is the `file:line` of its model file, or empty if it has none.
     pub fn location(&self) -> &str {
         &self.location
     }
@@ -76,9 +78,9 @@ pub(super) struct Census<'a> {
 }
 
 impl<'a> Census<'a> {
-    pub fn new(k: &'a Kernel, stalls: &Stalls) -> Self {
+    pub fn new(k: &'a Kernel, graph: &WaitGraph) -> Self {
         let mut census = Self { k, holds: HashMap::new(), held_by: HashMap::new() };
-        for supply in stalls.supplies.iter().filter(|_| !stalls.waits.is_empty()) {
+        for supply in graph.supplies.iter().filter(|_| !graph.waits.is_empty()) {
             let holders: BTreeMap<_, _> =
                 supply.holders.iter().map(|&(pid, _)| (pid.number(), pid)).collect();
             holders
@@ -94,17 +96,15 @@ impl<'a> Census<'a> {
     }
 
     pub fn describe(&self, wait: &Wait) -> Blocked {
-        let held_by = match wait.need {
-            Need::Units { resource, .. } => self.held_by.get(&resource).cloned(),
-            Need::End(_) | Need::Other => None,
-        };
+        let held_by = wait.units().and_then(|need| self.held_by.get(&need.resource).cloned());
+        let process = self.k.kind_of(wait.process).map(|kind| kind.name.clone()).unwrap_or_default();
         Blocked {
-            process: self.k.kind_of(wait.process).map(|kind| kind.name.clone()).unwrap_or_default(),
+            location: self.k.place_of(wait.site, &process).unwrap_or_default(),
+            process,
             id: wait.process.number(),
             wants: wait.wants.clone(),
             holds: self.holds.get(&wait.process).cloned().unwrap_or_default(),
             held_by: held_by.unwrap_or_default(),
-            location: wait.site.to_string(),
         }
     }
 }

@@ -1,11 +1,11 @@
 //! How a run ended.
 
-use std::collections::{HashMap, HashSet};
 use std::fmt;
 
 use super::blocked::Census;
+use super::stuck::StuckWaits;
 use super::{Blocked, deadlock};
-use crate::kernel::{Kernel, Need, Wait};
+use crate::kernel::Kernel;
 
 /// While events remain, this many waits are listed for each object, so that a pause costs little however long the lines.
 const LISTED_IN_A_PAUSE: usize = 200;
@@ -52,40 +52,18 @@ impl Outcome {
                  shorten the warm-up"
             ));
         }
-        let mut stalls = k.stalls(if ended { usize::MAX } else { LISTED_IN_A_PAUSE });
-        if !ended && deadlock::is_possible(k, &stalls) {
-            stalls = k.stalls(usize::MAX);
+        let mut graph = k.wait_graph(if ended { usize::MAX } else { LISTED_IN_A_PAUSE });
+        if !ended && deadlock::is_possible(k, &graph) {
+            graph = k.wait_graph(usize::MAX);
         }
-        let census = Census::new(k, &stalls);
-        let blocked: Vec<_> = stalls.waits.iter().map(|wait| census.describe(wait)).collect();
-        let circles = deadlock::circles(k, &stalls, ended);
-        let deadlocks: Vec<Vec<_>> = circles
-            .iter()
-            .map(|circle| circle.iter().map(|&place| blocked[place].clone()).collect())
-            .collect();
-        for circle in &deadlocks {
-            let links: Vec<_> = circle.iter().map(|link| format!("{link}, at {}", link.location())).collect();
-            warnings.push(format!(
-                "deadlock: {}. Seize in one order everywhere, or use `Resource::seize_all`",
-                links.join("; ")
-            ));
-        }
-        // Those who queue behind a deadlock would only bury its warning.
-        let is_hopeless = |wait: &Wait| ended && !wait.is_idle && deadlocks.is_empty();
-        let peaks: HashMap<_, _> =
-            stalls.supplies.iter().map(|supply| (supply.resource, supply.peak)).collect();
-        let mut told = HashSet::new();
-        for (wait, blocked) in stalls.waits.iter().zip(&blocked) {
-            let too_large = match wait.need {
-                Need::Units { resource, units, .. } => peaks.get(&resource).filter(|&&peak| peak < units),
-                Need::End(_) | Need::Other => None,
-            };
-            if (too_large.is_some() || is_hopeless(wait)) && told.insert((wait.site, &wait.wants)) {
-                let why = too_large.map_or("no event is left that could serve it".into(), |peak| {
-                    format!("the capacity has never been above {peak}")
-                });
-                warnings.push(format!("{blocked}, at {}, but {why}", wait.site));
-            }
+        let census = Census::new(k, &graph);
+        let blocked: Vec<_> = graph.waits.iter().map(|wait| census.describe(wait)).collect();
+        let circles = deadlock::circles(k, &graph, ended);
+        let links =
+            |circle: &deadlock::Circle| circle.waits.iter().map(|&place| blocked[place].clone()).collect();
+        let deadlocks = circles.iter().map(links).collect();
+        if !graph.waits.is_empty() {
+            warnings.extend(StuckWaits::new(&graph, &blocked).warnings(&circles, ended));
         }
         Self { time: k.now(), events: k.events_run(), stopped, blocked, deadlocks, warnings }
     }
@@ -97,7 +75,7 @@ impl Outcome {
         &self.blocked
     }
 
-    /// The circles of processes in which each waits for the next to release a resource or to end.
+    /// The circles of processes in which each waits for the next to release a resource, to make room or to end.
     pub fn deadlocks(&self) -> &[Vec<Blocked>] {
         &self.deadlocks
     }

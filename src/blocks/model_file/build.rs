@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::plan::{End, Plan};
 use super::template::Filled;
-use crate::blocks::block::note_link;
+use crate::blocks::block::{Holding, note_link};
 use crate::blocks::flow::pick;
 use crate::blocks::{Block, Branch, FieldValues, Job};
 use crate::input::{Kind, Origin, Parameter, ParameterValue, Registry};
@@ -17,6 +17,14 @@ use crate::random::RandomStream;
 pub(super) fn build(plan: &Plan) {
     // A store knows the parameters, but only this tells it that a kind has changed.
     kernel::with(|k| k.extension::<Registry>().inputs().files().note("the model file's blocks", &plan.hash));
+    kernel::with(|k| {
+        k.keep_times_exact(
+            k.extension::<Registry>().inputs().time_unit().map(|unit| unit.nanoseconds() / 1e9),
+        );
+        k.locate_blocks_with(|k, path| {
+            k.extension::<Registry>().inputs().origin(path).map(Origin::to_string)
+        });
+    });
     if let Err(error) = try_build(plan) {
         kernel::with(|k| k.fail(error));
     }
@@ -69,20 +77,20 @@ fn try_build(plan: &Plan) -> Result<(), Error> {
 /// Sends each job one way at random. Unlike a router, it adds no parameters and no metrics.
 fn split(path: &str, ways: &[(Branch, &Block)]) -> Block {
     let way = |(branch, target): &(Branch, &Block)| match branch {
-        Branch::Probability(chance) => Some((*chance, target.input()?, target.blocking)),
+        Branch::Probability(chance) => Some((*chance, target.input()?, target.holding)),
         _ => None,
     };
     ways.iter().for_each(|(_, target)| note_link(path, target));
     let ways: Vec<_> = ways.iter().filter_map(way).collect();
-    let mut block =
-        if ways.iter().any(|&(.., blocking)| blocking) { Block::new().blocking() } else { Block::new() };
+    let mut block = Block::new();
+    if ways.iter().any(|&(.., holding)| holding != Holding::Never) {
+        block.holding = Holding::Decides;
+    }
     block.path = path.into();
     let mut stream = RandomStream::new(&format!("{path}.choice"));
     block.with_input(Inport::from_fn(&format!("{path}.input"), move |mut job: Job| {
-        let (_, input, blocking) = ways[pick(ways.iter().map(|way| way.0), stream.random())];
-        if !blocking {
-            job.admit();
-        }
+        let (_, input, holding) = ways[pick(ways.iter().map(|way| way.0), stream.random())];
+        job.prepare_for(holding);
         input.write(job);
     }))
 }

@@ -124,7 +124,11 @@ fn describe(
             let refuse = |problem| value.error(format!("bad `{path}.{name}`: {problem}"));
             field.check(&value.text, unit).map_err(refuse)?;
             if *field.field_type() == FieldType::Pool && !field.is_unset_by(&value.text) {
-                check_pool(path, value.text.trim(), pools).map_err(refuse)?;
+                field
+                    .items(&value.text)
+                    .into_iter()
+                    .try_for_each(|name| check_pool(path, name, pools))
+                    .map_err(refuse)?;
             }
         }
         fields.push((name.clone(), value.text));

@@ -34,7 +34,11 @@ fn field(field: &Field) -> String {
         FieldType::Choice(words) => format!("one of `{}`", words.join("`, `")),
         other => other.to_string(),
     };
-    let table = if field.takes_table() { "; takes a table" } else { "" };
+    let table = match (field.takes_table(), field.takes_list()) {
+        (true, _) => "; takes a table",
+        (_, true) => "; takes a list",
+        _ => "",
+    };
     let need = match field.default_value() {
         Some(default) => format!("default `{default}`"),
         None if field.is_required() => "required".to_owned(),

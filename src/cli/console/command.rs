@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::breakpoints::{Test, Trigger};
-use crate::input::{TimeUnit, parse_time, suggest};
+use crate::input::{Inputs, suggest};
 
 /// Each form of each command, and what it does.
 pub(super) const HELP: &[(&str, &str)] = &[
@@ -49,11 +49,11 @@ pub(super) fn split(text: &str) -> (&str, &str) {
 }
 
 /// Reads a trimmed `line`. Relative times count from `now`.
-pub(super) fn parse(line: &str, now: f64, unit: Option<TimeUnit>) -> Result<Command<'_>, String> {
+pub(super) fn parse<'a>(line: &'a str, now: f64, inputs: &Inputs) -> Result<Command<'a>, String> {
     let (word, rest) = split(line);
     let time = || {
         let text = if let ("to" | "until", time) = split(rest) { time } else { rest };
-        let time = parse_time(text, unit)?;
+        let time = inputs.parse_time(text)?;
         Ok::<_, String>(Some(if text.starts_with(['+', '-']) { (now + time).max(0.0) } else { time }))
     };
     let count = || {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::TraceFlags;
 use crate::cli::Exit;
 use crate::experiment::Settings;
-use crate::input::{parse_time, suggest};
+use crate::input::suggest;
 use crate::report::{Subject, printable};
 
 /// A warning chooses from this many names, since a model may give each process its own.
@@ -23,7 +23,7 @@ impl Selection {
     pub fn new(flags: &TraceFlags, settings: &Settings) -> Result<Self, Exit> {
         let time = |flag: &str, text: &Option<String>, default| {
             let Some(text) = text else { return Ok(default) };
-            let time = parse_time(text, settings.inputs.time_unit());
+            let time = settings.inputs.parse_time(text);
             let time =
                 time.and_then(|it| if it >= 0.0 { Ok(it) } else { Err("give a time from 0 on".into()) });
             time.map_err(|why| Exit::BadInput(format!("{flag} {text}: {why}")))

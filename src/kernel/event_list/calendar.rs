@@ -32,7 +32,7 @@ pub(super) struct Calendar {
     in_use: [u64; LEVELS],
 }
 
-/// Word by word: a wider read of words that were just written apart stalls the processor.
+/// Word by word: a wider read of words that were just written apart graph the processor.
 #[inline(always)]
 fn copy(entry: &Entry) -> Entry {
     Entry { time: entry.time, rank_and_target: entry.rank_and_target, ticket: entry.ticket }

@@ -1,25 +1,26 @@
 //! Who waits to put or to get, and what each is promised.
 
-use slab::Slab;
+use std::sync::Arc;
 
-use super::line::Line;
-use crate::kernel::{Kernel, List, Need, Node, Stalls, Waiter};
+use super::inner::QueueInner;
+use crate::kernel::{Kernel, Need, Node, Pid, WaitGraph, Waiter};
+use crate::resources::line::{RequestId, RequestState, Verdict, WaitingLine};
 use crate::resources::pending::Withdraw;
-use crate::resources::sorted::Sorted;
+
+/// With more takers than this, a deadlock is not followed through the queue.
+const MOST_TAKERS: usize = 64;
+
+/// Marks the number of a request as a putter's.
+const PUTTER: u32 = 1 << 31;
 
 pub(super) enum Wants<T> {
-    Room,
     /// So many items, whichever are first.
     Any(usize),
     Suiting(Box<dyn Fn(&T) -> bool>),
 }
 
-struct Request<T> {
-    waiter: Waiter,
+struct Getter<T> {
     wants: Wants<T>,
-    seniority: u64,
-    /// Its place among the getters or putters, until it is granted.
-    node: Option<Node>,
     /// The value of `supply` when nothing last suited it.
     looked_at: Option<u64>,
     promised: Promised,
@@ -39,159 +40,164 @@ impl Promised {
 }
 
 pub(super) struct Requests<T> {
-    all: Slab<Request<T>>,
-    getters: Sorted<(u64, u32)>,
-    putters: List<u32>,
+    getters: WaitingLine<Getter<T>>,
+    putters: WaitingLine<()>,
     /// Grows whenever an entry comes, is altered, or is no longer promised.
     supply: u64,
+    /// The processes that have taken from a bounded queue. `None` if they are too many, or not all processes.
+    takers: Option<Vec<Pid>>,
 }
 
 impl<T> Default for Requests<T> {
     fn default() -> Self {
-        Self { all: Slab::new(), getters: Sorted::default(), putters: List::default(), supply: 0 }
-    }
-}
-
-impl<T> Requests<T> {
-    pub fn list(&self, path: &str, out: &mut Stalls) {
-        let getters = self.getters.iter().map(|(_, request)| request).take(out.limit);
-        for &request in getters.chain(self.putters.iter().take(out.limit)) {
-            let Request { waiter, wants, .. } = &self.all[request as usize];
-            let text = match wants {
-                Wants::Room => format!("room in `{path}`"),
-                Wants::Any(1) => format!("an item from `{path}`"),
-                Wants::Any(count) => format!("{count} items from `{path}`"),
-                Wants::Suiting(_) => format!("an item from `{path}` that suits it"),
-            };
-            out.waits.push(waiter.wait(text.into(), Need::Other, !matches!(wants, Wants::Room)));
+        Self {
+            getters: WaitingLine::default(),
+            putters: WaitingLine::default(),
+            supply: 0,
+            takers: Some(Vec::new()),
         }
     }
 }
 
-impl<T: 'static> Line<T> {
+impl<T: 'static> QueueInner<T> {
     /// Whether a new getter would be the first in line.
     pub fn has_no_getters(&self) -> bool {
         self.requests.borrow().getters.is_empty()
     }
 
-    /// Files a request, which is granted at once if it can be. Its waiter is not woken for that.
-    pub fn request(&self, k: &Kernel, waiter: Waiter, wants: Wants<T>) -> u32 {
+    /// Puts a getter in line, from where it is granted at once if it can be.
+    pub fn add_getter(&self, k: &Kernel, waiter: Waiter, wants: Wants<T>) -> u32 {
         self.special.set(true);
-        let mut requests = self.requests.borrow_mut();
-        let (id, seniority) = (requests.all.vacant_key() as u32, k.seniority());
-        let node = Some(match wants {
-            Wants::Room => requests.putters.push(id),
-            _ => requests.getters.insert((seniority, id)),
-        });
-        requests.all.insert(Request {
-            waiter,
-            wants,
-            seniority,
-            node,
-            looked_at: None,
-            promised: Promised::default(),
-        });
-        drop(requests);
-        k.hold(|| self.serve_getters(k, None, Some(id)));
-        id
+        let getter = Getter { wants, looked_at: None, promised: Promised::default() };
+        let id = self.requests.borrow_mut().getters.join(k, waiter, getter);
+        k.hold(|| self.serve_getters(k, None));
+        id.id()
     }
 
-    /// Ends a request if it has been granted, and gives what it was promised. Otherwise notes whom to wake.
-    pub fn collect(&self, id: u32, waiter: Waiter) -> Option<Promised> {
-        let mut requests = self.requests.borrow_mut();
-        let request = &mut requests.all[id as usize];
-        if request.node.is_some() {
-            request.waiter = waiter;
-            return None;
-        }
-        let request = requests.all.remove(id as usize);
-        drop(requests);
-        self.promised_room.set(self.promised_room.get() - usize::from(matches!(request.wants, Wants::Room)));
-        Some(request.promised)
+    /// Ends a getter's request if it has been granted, and gives what it was promised. Otherwise notes whom to wake.
+    pub fn collect_items(&self, request: u32, waiter: Waiter) -> Option<Promised> {
+        let request = self.requests.borrow_mut().getters.collect(RequestId::of(request), waiter)?;
+        Some(request.wants.promised)
+    }
+
+    /// Puts a putter in line. If there is room for it, it is woken behind the putters that were given room before.
+    pub fn add_putter(&self, k: &Kernel, waiter: Waiter) -> u32 {
+        let id = self.requests.borrow_mut().putters.join(k, waiter, ());
+        self.changed(k, None);
+        id.id() | PUTTER
+    }
+
+    /// Ends a putter's request if it has been given room, and gives its seniority. Otherwise notes whom to wake.
+    pub fn collect_room(&self, request: u32, waiter: Waiter) -> Option<u64> {
+        let request = self.requests.borrow_mut().putters.collect(RequestId::of(request ^ PUTTER), waiter)?;
+        self.promised_room.set(self.promised_room.get() - 1);
+        Some(request.order.seniority)
     }
 
     #[inline(never)]
     pub fn serve(&self, k: &Kernel, fresh: Option<Node>) {
         self.requests.borrow_mut().supply += u64::from(fresh.is_some());
-        k.hold(|| self.serve_getters(k, fresh, None));
-        let requests = &mut *self.requests.borrow_mut();
-        while let Some(node) = requests.putters.first().filter(|_| !self.is_full()) {
-            let request = &mut requests.all[requests.putters.remove(node) as usize];
-            request.node = None;
+        k.hold(|| self.serve_getters(k, fresh));
+        self.requests.borrow_mut().putters.serve(k, |_, ()| {
+            if self.is_full() {
+                return Verdict::Stop;
+            }
             self.promised_room.set(self.promised_room.get() + 1);
-            k.wake(&request.waiter.wakee);
-        }
+            Verdict::Grant
+        });
     }
 
-    fn serve_getters(&self, k: &Kernel, fresh: Option<Node>, polling: Option<u32>) {
-        let Requests { all, getters, supply, .. } = &mut *self.requests.borrow_mut();
-        let mut next = getters.first();
-        while let Some(node) = next.filter(|_| self.len() > 0) {
-            next = getters.after(node);
-            let id = getters[node].1;
-            let request = &mut all[id as usize];
-            match &request.wants {
-                &Wants::Any(count) if count <= self.len() => {
-                    (0..count)
-                        .filter_map(|_| self.first())
-                        .for_each(|entry| self.promise(entry, id, &mut request.promised));
-                }
-                Wants::Suiting(suits) => {
-                    let is_free = |&entry: &Node| self.entries.borrow()[entry].promised_to.is_none();
-                    let found = match request.looked_at.replace(*supply).map(|then| *supply - then) {
-                        Some(0) => None,
-                        Some(1) if fresh.is_some() => {
-                            fresh.filter(is_free).filter(|&entry| self.look(entry, suits))
-                        }
-                        _ => self.find(|_, item| suits(item)).map(|place| place.node),
-                    };
-                    let Some(entry) = found else { continue };
-                    self.promise(entry, id, &mut request.promised);
-                }
-                Wants::Any(_) | Wants::Room => break,
+    fn serve_getters(&self, k: &Kernel, fresh: Option<Node>) {
+        let Requests { getters, supply, .. } = &mut *self.requests.borrow_mut();
+        getters.serve(k, |id, Getter { wants, looked_at, promised }| match wants {
+            _ if self.len() == 0 => Verdict::Stop,
+            Wants::Any(count) if *count > self.len() => Verdict::Stop,
+            Wants::Any(count) => {
+                (0..*count).filter_map(|_| self.first()).for_each(|entry| self.promise(entry, id, promised));
+                Verdict::Grant
             }
-            getters.remove(node);
-            request.node = None;
-            if polling != Some(id) {
-                k.wake(&request.waiter.wakee);
+            Wants::Suiting(suits) => {
+                let is_free = |&entry: &Node| self.entries.borrow()[entry].promised_to.is_none();
+                let found = match looked_at.replace(*supply).map(|then| *supply - then) {
+                    Some(0) => None,
+                    Some(1) if fresh.is_some() => {
+                        fresh.filter(is_free).filter(|&entry| self.look(entry, &**suits))
+                    }
+                    _ => self.find(|_, item| suits(item)).map(|place| place.node),
+                };
+                let Some(entry) = found else { return Verdict::Skip };
+                self.promise(entry, id, promised);
+                Verdict::Grant
             }
-        }
+        });
     }
 
-    fn promise(&self, entry: Node, id: u32, promised: &mut Promised) {
+    fn promise(&self, entry: Node, id: RequestId, promised: &mut Promised) {
         self.entries.borrow_mut()[entry].promised_to = Some(id);
         self.promised.set(self.promised.get() + 1);
         if promised.first.is_none() { promised.first = Some(entry) } else { promised.rest.push(entry) }
     }
 
     /// Takes back what a getter was promised, and returns the getter to its place in line.
-    pub fn revoke(&self, id: u32) {
+    pub fn revoke(&self, id: RequestId) {
         let requests = &mut *self.requests.borrow_mut();
-        let request = &mut requests.all[id as usize];
-        for entry in std::mem::take(&mut request.promised).nodes() {
+        let getter = &mut requests.getters.request(id).wants;
+        for entry in std::mem::take(&mut getter.promised).nodes() {
             self.entries.borrow_mut()[entry].promised_to = None;
             self.promised.set(self.promised.get() - 1);
         }
         self.first_free.set(None);
-        (request.node, request.looked_at) = (Some(requests.getters.insert((request.seniority, id))), None);
+        getter.looked_at = None;
+        requests.getters.revoke(id);
         // By two, so that nobody takes it for a single fresh entry.
         requests.supply += 2;
     }
+
+    /// Notes who has made room, since that is whom a putter on a full queue waits for.
+    pub fn note_taker(&self, taker: Pid) {
+        let takers = &mut self.requests.borrow_mut().takers;
+        if let Some(known) = takers.as_mut().filter(|known| !known.contains(&taker)) {
+            known.push(taker);
+            takers.take_if(|known| taker == Pid::NONE || known.len() > MOST_TAKERS);
+        }
+    }
+
+    pub fn list_requests(&self, out: &mut WaitGraph) {
+        let (Requests { getters, putters, takers, .. }, path) = (&*self.requests.borrow(), &self.header.path);
+        getters.list_waits(out, |request| {
+            let wants = match request.wants.wants {
+                Wants::Any(1) => format!("an item from `{path}`"),
+                Wants::Any(count) => format!("{count} items from `{path}`"),
+                Wants::Suiting(_) => format!("an item from `{path}` that suits it"),
+            };
+            request.wait(wants.into(), Need::Other, true)
+        });
+        if putters.is_empty() {
+            return;
+        }
+        // An entry that stands for a process may leave by itself, and a getter may be about to take its first.
+        let depends_on_takers =
+            getters.is_empty() && self.entries.borrow().iter().all(|it| it.owner == Pid::NONE);
+        let takers = takers.as_deref().filter(|takers| depends_on_takers && !takers.is_empty());
+        let need = takers.map_or(Need::Other, |takers| Need::Room(takers.into()));
+        let wants: Arc<str> = format!("room in `{path}`").into();
+        putters.list_waits(out, |request| request.wait(wants.clone(), need.clone(), false));
+    }
 }
 
-impl<T: 'static> Withdraw for Line<T> {
-    fn withdraw(&self, k: &Kernel, id: u32) {
-        if self.requests.borrow().all[id as usize].promised.first.is_some() {
-            self.revoke(id);
+impl<T: 'static> Withdraw for QueueInner<T> {
+    fn withdraw(&self, k: &Kernel, request: u32) {
+        let id = RequestId::of(request & !PUTTER);
+        if request & PUTTER != 0 {
+            let was_granted = self.requests.borrow_mut().putters.withdraw(id).state == RequestState::Granted;
+            self.promised_room.set(self.promised_room.get() - usize::from(was_granted));
+        } else {
+            if self.requests.borrow().getters[id].state == RequestState::Granted {
+                self.revoke(id);
+            }
+            // It is dropped after the borrow has ended, since it may own a closure of the user's.
+            let _getter = self.requests.borrow_mut().getters.withdraw(id);
         }
-        let mut requests = self.requests.borrow_mut();
-        let request = requests.all.remove(id as usize);
-        match (&request.wants, request.node) {
-            (Wants::Room, Some(node)) => drop(requests.putters.remove(node)),
-            (Wants::Room, None) => self.promised_room.set(self.promised_room.get() - 1),
-            (_, node) => drop(node.map(|node| requests.getters.remove(node))),
-        }
-        drop(requests);
         self.changed(k, None);
     }
 }

@@ -4,13 +4,13 @@ use std::fmt;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use super::line::Line;
+use super::inner::QueueInner;
 use super::serving::{Promised, Wants};
-use crate::kernel::{Kernel, Key, Pid, Site, lifecycle};
+use crate::kernel::{Kernel, Key, Pid, Site, Waiter, Wakee, lifecycle};
 use crate::resources::pending::{Pending, Step, fused};
 
-impl<T: 'static> Line<T> {
-    /// One poll of a wait that could not complete without a request. `wants` is taken by the first.
+impl<T: 'static> QueueInner<T> {
+    /// One poll of a get that could not complete without a request. `wants` is taken by the first.
     fn step(
         &self,
         k: &Kernel,
@@ -19,13 +19,12 @@ impl<T: 'static> Line<T> {
         request: Option<u32>,
         wants: &mut Option<Wants<T>>,
     ) -> Step<Promised> {
-        let what = if matches!(wants, Some(Wants::Room)) { "room" } else { "items" };
-        let id = request
-            .or_else(|| Some(self.request(k, k.waiter(cx, site), wants.take()?)))
-            .expect("a first poll");
-        let promised = self.collect(id, k.waiter(cx, site));
+        // A grant within this poll needs to wake nobody.
+        let unwoken = Waiter { wakee: Wakee::NOBODY, process: k.current(), site };
+        let id = request.or_else(|| Some(self.add_getter(k, unwoken, wants.take()?))).expect("a first poll");
+        let promised = self.collect_items(id, k.waiter(cx, site));
         if promised.is_none() && request.is_none() {
-            lifecycle!(k, "queued", queue = &*self.header.path, wants = what);
+            lifecycle!(k, "queued", queue = &*self.header.path, wants = "items");
         }
         promised.map_or(Step::Wait(id), Step::Done)
     }
@@ -43,13 +42,13 @@ impl<R> Step<R> {
 /// The wait that [`Queue::put`](crate::Queue::put) returns. It owns the item until it completes.
 #[must_use = "nothing is put unless this is awaited"]
 pub struct Put<T: 'static> {
-    pending: Pending<Line<T>>,
+    pending: Pending<QueueInner<T>>,
     item: Option<T>,
 }
 
 impl<T: 'static> Put<T> {
     #[track_caller]
-    pub(super) fn new(line: Key<Line<T>>, item: T) -> Self {
+    pub(super) fn new(line: Key<QueueInner<T>>, item: T) -> Self {
         Self { pending: Pending::new(line), item: Some(item) }
     }
 
@@ -78,12 +77,19 @@ impl<T: 'static> Future for Put<T> {
         let site = pending.site;
         pending.poll(|k, line, request| {
             let line = line.listed(k);
-            let step = if request.is_none() && !line.is_full() {
-                Step::Done(Promised::default())
-            } else {
-                line.step(k, cx, site, request, &mut Some(Wants::Room))
+            let serial = match request {
+                None if !line.is_full() && line.promised_room.get() == 0 => k.seniority(),
+                None => {
+                    lifecycle!(k, "queued", queue = &*line.header.path, wants = "room");
+                    return Step::Wait(line.add_putter(k, k.waiter(cx, site)));
+                }
+                Some(request) => match line.collect_room(request, k.waiter(cx, site)) {
+                    Some(serial) => serial,
+                    None => return Step::Wait(request),
+                },
             };
-            step.map(|_| _ = item.take().map(|item| line.add(k, item, Pid::NONE, site)))
+            item.take().map(|item| line.add_as_of(k, item, Pid::NONE, serial, site));
+            Step::Done(())
         })
     }
 }
@@ -92,13 +98,13 @@ impl<T: 'static> Future for Put<T> {
 /// Dropping it takes no item.
 #[must_use = "nothing is taken unless this is awaited"]
 pub struct Get<T: 'static> {
-    pending: Pending<Line<T>>,
+    pending: Pending<QueueInner<T>>,
     wants: Option<Wants<T>>,
 }
 
 impl<T: 'static> Get<T> {
     #[track_caller]
-    pub(super) fn new(line: Key<Line<T>>, wants: Wants<T>) -> Self {
+    pub(super) fn new(line: Key<QueueInner<T>>, wants: Wants<T>) -> Self {
         Self { pending: Pending::new(line), wants: Some(wants) }
     }
 }
@@ -123,13 +129,13 @@ impl<T: 'static> Future for Get<T> {
 /// The wait that [`Queue::get_batch`](crate::Queue::get_batch) returns. Dropping it takes no item.
 #[must_use = "nothing is taken unless this is awaited"]
 pub struct GetBatch<T: 'static> {
-    pending: Pending<Line<T>>,
+    pending: Pending<QueueInner<T>>,
     count: usize,
 }
 
 impl<T: 'static> GetBatch<T> {
     #[track_caller]
-    pub(super) fn new(line: Key<Line<T>>, count: usize) -> Self {
+    pub(super) fn new(line: Key<QueueInner<T>>, count: usize) -> Self {
         Self { pending: Pending::new(line), count }
     }
 }

@@ -7,10 +7,11 @@ use std::task::{Context, Poll, ready};
 
 use futures::future::{FusedFuture, FutureExt};
 
-use super::books::{Books, Job, News, Stage};
-use super::{Claim, Seize};
+use super::request::{PendingEviction, RequestRef, WorkInHand};
+use super::{Claim, Resource, Seize};
 use crate::kernel::{self, Kernel, Pid, Priority, Rank, Site, Timer, lifecycle};
 use crate::process::Process;
+use crate::resources::line::RequestState;
 
 /// Why a claim lost its units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,9 +61,9 @@ impl std::error::Error for Evicted {}
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Progress {
     New,
-    /// Nothing evicts claims from this resource, so the work is a plain delay.
+    /// Nothing can interrupt the claim or change its speed, so the work is a plain delay.
     Plain,
-    /// The resource keeps a [`Job`], and moves its end.
+    /// The resource keeps a [`WorkInHand`], and moves its end.
     Tracked,
     Done,
 }
@@ -87,21 +88,17 @@ impl Effort {
 
     #[inline]
     fn poll(&mut self, claim: &Claim, cx: &Context<'_>, gives_up: bool) -> Poll<Result<(), Evicted>> {
-        claim.pool.with_at(self.site, |k, pool| {
+        claim.resource.with_at(self.site, |k, inner| {
             if self.progress == Progress::New {
-                let is_plain = pool.books.borrow().holders.is_none();
-                self.progress = if is_plain {
-                    Progress::Plain
-                } else {
-                    self.begin(k, cx, &mut pool.books.borrow_mut(), claim)
-                };
-                self.timer = Timer::at(k, if is_plain { k.now() + self.span } else { f64::INFINITY });
+                let state = inner.state.borrow();
+                let is_plain = state.holders.is_none() && !state.has_partners && state.units.blocked() == 0;
+                drop(state);
+                self.progress = if is_plain { Progress::Plain } else { self.begin(k, cx, claim.request()) };
+                self.timer = Timer::at(k, if is_plain { k.time_after(self.span) } else { f64::INFINITY });
             }
             let result = match self.progress {
                 Progress::Plain => ready!(self.poll_timer(k, cx).map(Ok)),
-                Progress::Tracked => {
-                    ready!(self.poll_job(k, cx, &mut pool.books.borrow_mut(), claim, gives_up))
-                }
+                Progress::Tracked => ready!(self.poll_tracked(k, cx, claim.request(), gives_up)),
                 Progress::New | Progress::Done => return Poll::Pending,
             };
             self.end(claim);
@@ -118,36 +115,52 @@ impl Effort {
         })
     }
 
-    fn begin(&self, k: &Kernel, cx: &Context<'_>, books: &mut Books, claim: &Claim) -> Progress {
-        let request = books.request(claim.request);
-        request.waiter.process = k.current();
-        let due = if request.stage == Stage::Held { k.now() + self.span } else { f64::INFINITY };
-        if request.more().job.is_some() {
-            k.mistake(self.site, "this claim is at work already: await one `work` before the next");
-            return Progress::Done;
-        }
-        request.more().job = Some(Job { span: self.span, left: self.span, due, wakee: k.wakee(cx) });
-        Progress::Tracked
+    fn begin(&self, k: &Kernel, cx: &Context<'_>, claim: RequestRef) -> Progress {
+        let mistake = claim.resource.with(|_, inner| {
+            let state = &mut *inner.state.borrow_mut();
+            let request = state.line.request(claim.id);
+            if request.work().is_some() {
+                return Some("this claim is at work already: await one `work` before the next");
+            } else if request.state == RequestState::Blocked {
+                return Some(
+                    "this claim is blocked, so its work is over: call `block` after the last `work`",
+                );
+            }
+            request.waiter.process = k.current();
+            request.extras_mut().work = Some(WorkInHand::new(self.span, k.wakee(cx)));
+            if request.state == RequestState::Held {
+                inner.run_work(k, state, claim.id);
+                inner.schedule_shared_work(k, state);
+            }
+            None
+        });
+        mistake.inspect(|&mistake| k.mistake(self.site, mistake));
+        if mistake.is_some() { Progress::Done } else { Progress::Tracked }
     }
 
-    fn poll_job(
+    fn poll_tracked(
         &mut self,
         k: &Kernel,
         cx: &Context<'_>,
-        books: &mut Books,
-        claim: &Claim,
+        claim: RequestRef,
         gives_up: bool,
     ) -> Poll<Result<(), Evicted>> {
-        let more = books.request(claim.request).more();
-        let Some(job) = &mut more.job else { return Poll::Pending };
-        job.wakee = k.wakee(cx);
-        let (due, remaining) = (job.due, job.left);
-        // An eviction at the very end of this work is news for the next.
-        if let Some(News { cause, by, .. }) = more.news.take_if(|news| news.time < due)
-            && gives_up
-        {
+        let news = claim.resource.change(|state| {
+            let extras = state.line.request(claim.id).extras_mut();
+            let work = extras.work.as_mut()?;
+            work.wakee = k.wakee(cx);
+            // An eviction at the very end of this work is news for the next.
+            let eviction = extras.eviction.take_if(|eviction| eviction.time < work.due);
+            Some((work.due, work.left, eviction, state.units.is_shared()))
+        });
+        let Some((due, remaining, eviction, is_shared)) = news else { return Poll::Pending };
+        if let Some(PendingEviction { cause, by, .. }) = eviction.filter(|_| gives_up) {
             let by = (by != Pid::NONE).then(|| Process::new(k, by));
             return Poll::Ready(Err(Evicted { remaining, cause, by }));
+        }
+        // The resource itself times shared work.
+        if is_shared && due <= k.now() {
+            return Poll::Ready(Ok(()));
         }
         if self.timer.deadline() != due {
             self.timer = Timer::at(k, due);
@@ -159,12 +172,20 @@ impl Effort {
     fn end(&mut self, claim: &Claim) {
         self.timer.cancel();
         if std::mem::replace(&mut self.progress, Progress::Done) == Progress::Tracked {
-            let (pool, request) = (claim.pool, claim.request);
-            claim.simulation.clean_up(move |_| {
-                pool.with(|_, pool| pool.books.borrow_mut().request(request).more().job = None)
-            });
+            let first = RequestRef { resource: claim.resource, id: claim.id };
+            claim.simulation.clean_up(move |k| forget_work(k, first.active()));
         }
     }
+}
+
+#[inline(never)]
+fn forget_work(k: &Kernel, claim: RequestRef) {
+    claim.resource.with(|_, inner| {
+        let state = &mut *inner.state.borrow_mut();
+        state.stop_shared_work(k, claim.id);
+        state.line.request(claim.id).extras_mut().work = None;
+        inner.schedule_shared_work(k, state);
+    });
 }
 
 /// The wait that [`Claim::try_work`] returns. Dropping it ends the work and keeps the claim.
@@ -259,6 +280,12 @@ impl Serve {
     /// See [`Seize::priority`].
     pub fn priority(self, priority: impl Into<Priority>) -> Self {
         Self { seize: self.seize.priority(priority), ..self }
+    }
+
+    /// See [`Seize::with_pool`].
+    #[track_caller]
+    pub fn with_pool(self, pools: impl IntoIterator<Item = Resource>) -> Self {
+        Self { seize: self.seize.with_pool(pools), ..self }
     }
 
     /// See [`Seize::key`].

@@ -5,7 +5,7 @@ use toml_edit::{Array, DocumentMut, Item, TableLike};
 
 use super::links::Links;
 use super::palette::{Entry, Palette};
-use super::tables::{entries, inner, put, rename, section, tidy, typed};
+use super::tables::{entries, inner, put, rename, section, text, tidy, typed};
 use crate::blocks::FieldType;
 
 /// The settings that the page offers, each with its table.
@@ -223,8 +223,11 @@ fn rename_block(
     each_output(document, palette, |links| links.redirect(block, name));
     let follow_pool = |kind: &Entry, table: &mut dyn TableLike| {
         for field in kind.fields.iter().filter(|field| *field.field_type() == FieldType::Pool) {
-            if table.get(field.name()).and_then(Item::as_str) == Some(block) {
-                put(table, field.name(), name.into());
+            let old = table.get(field.name()).map(text).unwrap_or_default();
+            let pools = || old.split(',').map(str::trim);
+            if pools().any(|pool| pool == block) {
+                let new = pools().map(|pool| if pool == block { name } else { pool });
+                put(table, field.name(), if pools().count() == 1 { name.into() } else { new.collect() });
             }
         }
     };

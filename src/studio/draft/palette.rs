@@ -98,6 +98,7 @@ impl Entry {
                 "default": field.default_value(),
                 "required": field.is_required(),
                 "table": field.takes_table(),
+                "list": field.takes_list(),
             })
         };
         let output = |output: &Output| json!({"name": output.name, "description": output.description, "branching": output.is_branching});

@@ -28,7 +28,7 @@
  * @property {Value[]} rows
  * @property {Crowd} around Entities that were last here, and neither wait nor hold a unit.
  * @property {Crowd} [line]
- * @property {{capacity: number, busy: number, first: (Token | "free" | "broken")[], utilization: number | null}} [units]
+ * @property {{capacity: number | null, busy: number, first: (Token | "free" | "broken")[], utilization: number | null}} [units]
  * @property {{level: number, capacity: number | null}} [store]
  */
 
@@ -95,6 +95,7 @@
  * @property {string | null} default
  * @property {boolean} required
  * @property {boolean} table
+ * @property {boolean} list
  */
 
 /** @typedef {{name: string, description: string, input: boolean, fields: Field[], outputs: {name: string, description: string, branching: boolean}[]}} Kind */

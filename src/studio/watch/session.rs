@@ -8,7 +8,6 @@ use super::scene::Scene;
 use super::values::{self, Tile};
 use super::{Command, Interests, frame};
 use crate::experiment::{Experiment, Goal, Moment, Pass, SingleRun};
-use crate::input::parse_time;
 use crate::kernel::{self, Error};
 
 /// An answer takes about this long at most, so that the page stays alive and a long run can be paused.
@@ -76,7 +75,7 @@ impl Session {
     }
 
     fn seek(&mut self, text: &str) -> Result<Goal, Error> {
-        let time = match parse_time(text, self.run.settings.inputs.time_unit()) {
+        let time = match self.run.settings.inputs.parse_time(text) {
             _ if text.trim() == "end" => Ok(f64::INFINITY),
             Ok(time) if time < 0.0 => Err("the run starts at 0".to_owned()),
             parsed => parsed,

@@ -56,7 +56,7 @@ export class Canvas {
     const fields = this.#build.kind(block.kind)?.fields ?? [];
     return block.fields
       .filter(({ name }) => fields.some((it) => it.name === name && it.type === "pool name"))
-      .map(({ value }) => value);
+      .flatMap(({ value }) => value.split(",").map((name) => name.trim()));
   }
 
   /**

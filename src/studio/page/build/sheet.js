@@ -108,7 +108,7 @@ function ofBlock(build, block) {
  * @param {Block} block
  * @param {Field} field
  */
-function field(build, block, { name, type, choices, description, required, table, default: preset }) {
+function field(build, block, { name, type, choices, description, required, table, list: takesList, default: preset }) {
   const { value = "", entries = null } = block.fields.find((it) => it.name === name) ?? {};
   const set = (/** @type {string | null} */ key) => (/** @type {string} */ value) =>
     build.edit(name, [{ do: "set", block: block.name, field: name, key, value }]);
@@ -147,7 +147,13 @@ function field(build, block, { name, type, choices, description, required, table
   return row(build, { name, help: description, required }, (props) => {
     const words = choices ?? pools;
     if (entries) return [entries.map(entry), adder];
-    if (words) return choice(props, value, `(${preset ?? "none"})`, words, set(null));
+    if (words) {
+      const asList = textInput({ placeholder: "first, second", "aria-label": `${name} as a list` }, value, set(null));
+      return [
+        choice(props, value, `(${preset ?? "none"})`, words, set(null)),
+        takesList && h("details", {}, h("summary", {}, "as a list"), asList),
+      ];
+    }
     return [
       textInput({ ...props, list, placeholder: preset ?? type }, value, set(null)),
       table && h("details", {}, h("summary", {}, "as a table"), adder),

@@ -167,7 +167,7 @@ function resource({ capacity, busy, first, utilization }, line, box, sit) {
     foot(
       box,
       `${number(line.count)} waiting`,
-      `${number(busy)}/${number(capacity)}${utilization === null ? "" : ` · ${Math.round(utilization * 100)}%`}`,
+      `${number(busy)}${capacity === null ? "" : `/${number(capacity)}`}${utilization === null ? "" : ` · ${Math.round(utilization * 100)}%`}`,
     ),
   ];
 }

@@ -6,8 +6,11 @@ use std::collections::VecDeque;
 use super::Place;
 use super::order::Order;
 use super::serving::Requests;
-use crate::kernel::{Body, Header, Kernel, List, Metrics, Node, Pid, Site, Stalls, lifecycle, out_of_line};
+use crate::kernel::{
+    Body, Header, Kernel, List, Metrics, Node, Pid, Site, WaitGraph, lifecycle, out_of_line,
+};
 use crate::observe::{Level, Samples, level_of};
+use crate::resources::line::RequestId;
 
 pub(super) struct Entry<T> {
     pub item: T,
@@ -16,10 +19,10 @@ pub(super) struct Entry<T> {
     /// The process that it stands for, or `Pid::NONE`.
     pub owner: Pid,
     /// The request that it is promised to.
-    pub promised_to: Option<u32>,
+    pub promised_to: Option<RequestId>,
 }
 
-pub(super) struct Line<T> {
+pub(super) struct QueueInner<T> {
     pub header: Header,
     /// Items with the time at which they came, for as long as the queue has seen only `push` and `pop`.
     /// Anything else [lists](Self::listed) them in `entries` for good.
@@ -43,7 +46,7 @@ pub(super) struct Line<T> {
     wait: Samples,
 }
 
-impl<T: 'static> Line<T> {
+impl<T: 'static> QueueInner<T> {
     pub fn new(k: &Kernel, header: Header, site: Site) -> Self {
         k.take_properties(&header.path, &["length", "wait"], site);
         Self {
@@ -147,7 +150,7 @@ impl<T: 'static> Line<T> {
     }
 
     pub fn is_full(&self) -> bool {
-        self.count.get() + self.promised_room.get() >= self.capacity.get()
+        self.len() + self.promised_room.get() >= self.capacity.get()
     }
 
     #[inline(always)]
@@ -212,7 +215,12 @@ impl<T: 'static> Line<T> {
 
     #[inline(always)]
     pub fn add(&self, k: &Kernel, item: T, owner: Pid, site: Site) -> Place {
-        let serial = k.seniority();
+        self.add_as_of(k, item, owner, k.seniority(), site)
+    }
+
+    /// [`add`](Self::add) for an item that has been waiting for room since `serial` was issued.
+    #[inline(always)]
+    pub fn add_as_of(&self, k: &Kernel, item: T, owner: Pid, serial: u64, site: Site) -> Place {
         let node =
             self.entries.borrow_mut().push(Entry { item, since: k.now(), serial, owner, promised_to: None });
         self.count.set(self.count.get() + 1);
@@ -232,7 +240,7 @@ impl<T: 'static> Line<T> {
 
     fn put_in_order(&self, k: &Kernel, node: Node, site: Site) {
         let order = self.order.borrow();
-        let Some(order) = &*order else { return };
+        let Some(order) = &*order else { return self.put_in_order_of_arrival(node) };
         let entries = self.entries.borrow();
         let filed = k.hold(|| order.file(node, &entries[node].item, entries[node].serial));
         drop(entries);
@@ -243,6 +251,17 @@ impl<T: 'static> Line<T> {
         };
         self.entries.borrow_mut().move_after(node, ahead);
         self.first_free.set(None);
+    }
+
+    /// An item that was given room goes ahead of those that were pushed before its putter could run.
+    fn put_in_order_of_arrival(&self, node: Node) {
+        let entries = &mut *self.entries.borrow_mut();
+        let mut ahead = std::iter::successors(entries.before(node), |&node| entries.before(node));
+        let older = ahead.find(|&other| entries[other].serial < entries[node].serial);
+        if older != entries.before(node) {
+            entries.move_after(node, older);
+            self.first_free.set(None);
+        }
     }
 
     pub fn update<R>(&self, k: &Kernel, node: Node, change: impl FnOnce(&mut T) -> R, site: Site) -> R {
@@ -263,7 +282,7 @@ impl<T: 'static> Line<T> {
     #[inline(always)]
     pub fn remove(&self, k: &Kernel, node: Node) -> Entry<T> {
         if self.special.get() {
-            self.unfile(node);
+            self.unfile(k, node);
         }
         let entry = self.entries.borrow_mut().remove(node);
         self.count.set(self.count.get() - 1);
@@ -283,7 +302,10 @@ impl<T: 'static> Line<T> {
         entry
     }
 
-    fn unfile(&self, node: Node) {
+    fn unfile(&self, k: &Kernel, node: Node) {
+        if self.capacity.get() < usize::MAX {
+            self.note_taker(k.current());
+        }
         self.order.borrow().as_ref().inspect(|order| order.forget(node));
         let entries = self.entries.borrow();
         self.promised.set(self.promised.get() - usize::from(entries[node].promised_to.is_some()));
@@ -304,7 +326,7 @@ impl<T: 'static> Line<T> {
     }
 }
 
-impl<T: 'static> Body for Line<T> {
+impl<T: 'static> Body for QueueInner<T> {
     fn header(&self) -> &Header {
         &self.header
     }
@@ -353,8 +375,8 @@ impl<T: 'static> Body for Line<T> {
         }
     }
 
-    fn list_waits(&self, out: &mut Stalls) {
-        self.requests.borrow().list(&self.header.path, out);
+    fn list_waits(&self, out: &mut WaitGraph) {
+        self.list_requests(out);
     }
 
     fn clear(&self) {

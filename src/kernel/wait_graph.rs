@@ -6,14 +6,42 @@ use std::sync::Arc;
 use super::{Kernel, Pid, RawKey, Site};
 
 /// What a wait needs others to give up.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) enum Need {
     /// Nothing that anyone holds: an item, an amount, an activation, a condition.
     Other,
-    /// Units of a resource. The requests of one `seize_all` share `all_of`.
-    Units { resource: RawKey, units: usize, all_of: Option<u64> },
+    Units(UnitsNeed),
+    /// Room in a full queue, which any of these processes would make by taking from it.
+    Room(Arc<[Pid]>),
     /// The end of a process.
     End(Pid),
+}
+
+/// Units of a resource.
+#[derive(Clone, Copy)]
+pub(crate) struct UnitsNeed {
+    pub resource: RawKey,
+    pub units: usize,
+    /// Set if the request needs other resources at the same time.
+    pub part: Option<Part>,
+    /// Those behind it in line cannot be served before it.
+    pub holds_up_others: bool,
+    /// It is in the waiting room, where its leaving would free a place.
+    pub takes_place: bool,
+    /// It is outside the waiting room, so a free place would end its wait too.
+    pub is_outside: bool,
+}
+
+/// A wait's role in a joint request, which is served when one wait of each of its clauses can be.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Part {
+    pub request: u64,
+    pub clause: usize,
+}
+
+impl Part {
+    /// The clause of the waits for several pools, of which any will do.
+    pub const ALTERNATIVES: usize = usize::MAX;
 }
 
 #[derive(Clone)]
@@ -23,8 +51,16 @@ pub(crate) struct Wait {
     pub wants: Arc<str>,
     pub site: Site,
     pub need: Need,
+    /// When it began, if that is known.
+    pub since: Option<f64>,
     /// Waiting like this for ever is normal, as it is for an idle server.
     pub is_idle: bool,
+}
+
+impl Wait {
+    pub fn units(&self) -> Option<UnitsNeed> {
+        if let Need::Units(need) = self.need { Some(need) } else { None }
+    }
 }
 
 /// A resource's units, and who has them.
@@ -33,13 +69,15 @@ pub(crate) struct Supply {
     pub path: Arc<str>,
     /// The highest capacity that it has had or is scheduled to have.
     pub peak: usize,
-    /// Whether a blocked request holds up those behind it.
-    pub strict: bool,
     pub holders: Vec<(Pid, usize)>,
+    /// Whether what is held stays out of use. It does not if units are shared, or a new crew is to come.
+    pub is_exclusive: bool,
+    /// The crew that repairs it, and the number of units without a holder that wait for that.
+    pub awaiting_crew: Option<(RawKey, usize)>,
 }
 
 /// The waits of each object are listed in the order of its line.
-pub(crate) struct Stalls {
+pub(crate) struct WaitGraph {
     /// The most waits that one object should list.
     pub limit: usize,
     pub waits: Vec<Wait>,
@@ -47,11 +85,11 @@ pub(crate) struct Stalls {
 }
 
 impl Kernel {
-    pub(crate) fn stalls(&self, limit: usize) -> Stalls {
-        let mut stalls = Stalls { limit, waits: Vec::new(), supplies: Vec::new() };
-        self.all_objects().iter().for_each(|body| body.list_waits(&mut stalls));
-        self.list_conditions(&mut stalls);
-        stalls.waits.extend(self.loose_waits.borrow().iter().take(limit).map(|(_, wait)| wait.clone()));
+    pub(crate) fn wait_graph(&self, limit: usize) -> WaitGraph {
+        let mut graph = WaitGraph { limit, waits: Vec::new(), supplies: Vec::new() };
+        self.all_objects().iter().for_each(|body| body.list_waits(&mut graph));
+        self.list_conditions(&mut graph);
+        graph.waits.extend(self.loose_waits.borrow().iter().take(limit).map(|(_, wait)| wait.clone()));
 
         let agenda = self.agenda.borrow();
         let activation: Arc<str> = "an activation".into();
@@ -61,16 +99,16 @@ impl Kernel {
         });
         let waited_on = extras.filter(|(_, _, extra)| extra.halts.len() + extra.joiners.len() > 0);
         for (pid, kind, extra) in waited_on.take(limit) {
-            stalls
+            graph
                 .waits
                 .extend(extra.halts.iter().map(|halt| halt.wait(activation.clone(), Need::Other, true)));
             let end = || format!("the end of {} #{}", kind.name, pid.number()).into();
-            stalls
+            graph
                 .waits
                 .extend(extra.joiners.iter().take(limit).map(|join| join.wait(end(), Need::End(pid), false)));
         }
-        stalls.waits.retain(|wait| agenda.slots.tenant(wait.process.index()).is_some());
-        stalls
+        graph.waits.retain(|wait| agenda.slots.tenant(wait.process.index()).is_some());
+        graph
     }
 
     /// Lists a wait that no object does, until it is [unlisted](Self::unlist_wait).

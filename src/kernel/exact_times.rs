@@ -1,0 +1,142 @@
+//! Makes times that are equal on paper equal on the clock.
+//!
+//! Three floating-point thirds need not add up to one. So where a span is a round number, such as `20s`, this
+//! module also keeps the sum in whole ticks, and gives equal sums the same time. Any other span is taken to
+//! have been drawn, and is added as it is.
+
+use std::collections::BTreeMap;
+
+use super::Kernel;
+
+/// A tick is this many times finer than the coarsest step in which a round span is sought.
+const FINEST: i64 = 1_000_000_000;
+
+/// A span with more steps than this is too close to the precision of an `f64` to be told from a drawn one.
+const MOST_STEPS: f64 = 1e11;
+
+/// The relative error that parsing, converting a unit and dividing by a speed can leave in a span.
+const SPAN_ERROR: f64 = 2.0 * f64::EPSILON;
+
+/// The relative error that a chain of about a million additions can leave in a time.
+const CHAIN_ERROR: f64 = 1e-10;
+
+/// The sums of cancelled timeouts stay until their time has passed. This bounds the memory that they take.
+const MOST_SUMS: usize = 1 << 16;
+
+/// A time as it is on paper: the last time that was drawn, or 0, and the round spans since.
+#[derive(Clone, Copy, PartialEq)]
+struct Sum {
+    base: f64,
+    ticks: i128,
+}
+
+pub(super) struct ExactTimes {
+    /// The coarsest steps in one unit of time.
+    steps: i64,
+    /// The present and coming times that are sums, by their bits. A whole number needs no entry.
+    sums: BTreeMap<u64, Sum>,
+}
+
+impl ExactTimes {
+    /// The span in ticks, if it is a round number.
+    fn ticks(&self, span: f64) -> Option<i128> {
+        let scales = [FINEST, 1_000_000, 1_000, 1];
+        let count = |scale: i64| span * (self.steps * scale) as f64;
+        let scale = scales.into_iter().find(|&scale| count(scale) < MOST_STEPS)?;
+        let (count, whole) = (count(scale), (count(scale) + 0.5) as i64);
+        ((count - whole as f64).abs() <= count * SPAN_ERROR)
+            .then(|| i128::from(whole) * i128::from(FINEST / scale))
+    }
+
+    /// The `f64` nearest to so many ticks. It is one division of exact numbers wherever that is possible.
+    fn span(&self, mut ticks: i128) -> f64 {
+        let mut scale = FINEST;
+        while ticks >= 1 << f64::MANTISSA_DIGITS && scale > 1 && ticks % 1000 == 0 {
+            (ticks, scale) = (ticks / 1000, scale / 1000);
+        }
+        ticks as f64 / (self.steps * scale) as f64
+    }
+
+    fn sum_at(&self, time: f64) -> Sum {
+        if is_whole(time) {
+            return Sum { base: 0.0, ticks: i128::from(time as i64) * i128::from(self.steps * FINEST) };
+        }
+        self.sums.get(&time.to_bits()).copied().unwrap_or(Sum { base: time, ticks: 0 })
+    }
+
+    /// The time that is `ticks` after `start`. `plain` is that time as floating-point addition gives it.
+    fn add(&mut self, now: f64, start: f64, ticks: i128, plain: f64) -> f64 {
+        while let Some(past) = self.sums.first_entry().filter(|first| *first.key() < now.to_bits()) {
+            past.remove();
+        }
+        let start = self.sum_at(start);
+        let sum = Sum { base: start.base, ticks: start.ticks + ticks };
+        let time = if sum.base == 0.0 {
+            self.span(sum.ticks)
+        } else {
+            // After a drawn time there is no round number to aim for, so the first to reach a sum fixes its time.
+            let near = (plain * (1.0 - CHAIN_ERROR)).to_bits()..=(plain * (1.0 + CHAIN_ERROR)).to_bits();
+            let known = self.sums.range(near).find(|(_, known)| **known == sum);
+            known.map_or(plain, |(&bits, _)| f64::from_bits(bits))
+        };
+        if !is_whole(time) {
+            self.sums.entry(time.to_bits()).or_insert(sum);
+            if self.sums.len() > MOST_SUMS {
+                self.sums.pop_last();
+            }
+        }
+        time.max(now)
+    }
+}
+
+fn is_whole(time: f64) -> bool {
+    time as i64 as f64 == time
+}
+
+impl Kernel {
+    /// Keeps sums of round spans exact from now on. `seconds` is the length of the model's unit of time.
+    #[cfg(feature = "experiment")]
+    pub(crate) fn keep_times_exact(&self, seconds: Option<f64>) {
+        // A unit that has no seconds in it is divided in three, so that work at a speed of 3 is round too.
+        let steps = seconds.filter(|&seconds| seconds > 1.0).map_or(3, |seconds| seconds as i64);
+        self.exact_times.replace(Some(ExactTimes { steps, sums: BTreeMap::new() }));
+        self.plain_margin.set(f64::INFINITY);
+    }
+
+    /// Whether sums of round spans are kept exact.
+    #[inline(always)]
+    pub(crate) fn has_exact_times(&self) -> bool {
+        self.plain_margin.get() > 0.0
+    }
+
+    /// The time `span` from now. The span is not negative.
+    #[inline(always)]
+    pub(crate) fn time_after(&self, span: f64) -> f64 {
+        if self.has_exact_times() { self.exact_sum(self.now(), span) } else { self.now() + span }
+    }
+
+    /// The time that was given as `time`, such as a row of a log. It is not in the past.
+    pub(crate) fn time_at(&self, time: f64) -> f64 {
+        if self.has_exact_times() { self.exact_sum(0.0, time) } else { time }
+    }
+
+    /// The span from now to a time that [`time_after`](Self::time_after) has given.
+    pub(crate) fn span_until(&self, time: f64) -> f64 {
+        let plain = time - self.now();
+        let Some(exact) = &*self.exact_times.borrow() else { return plain };
+        let (from, to) = (exact.sum_at(self.now()), exact.sum_at(time));
+        if from.base == to.base { exact.span(to.ticks - from.ticks) } else { plain }
+    }
+
+    #[inline(never)]
+    fn exact_sum(&self, start: f64, span: f64) -> f64 {
+        let plain = start + span;
+        let Some(exact) = &mut *self.exact_times.borrow_mut() else { return plain };
+        match exact.ticks(span) {
+            Some(ticks @ 1..) if !(is_whole(start) && is_whole(span)) => {
+                exact.add(self.now(), start, ticks, plain)
+            }
+            _ => plain,
+        }
+    }
+}
