@@ -92,6 +92,25 @@ fn idle_tellers(tellers: usize) {
     repeat(move || line.push(0.5));
 }
 
+/// The oldest of the tasks that share a processor leaves, and one of a random length joins.
+fn share(tasks: usize) {
+    let (cpu, mut random) = (Resource::new("cpu", 1).sharing(), RandomStream::new("choice"));
+    let mut join = move || spawn("Task", cpu.serve(random.random_range(1e6..2e6)));
+    let mut all: std::collections::VecDeque<_> = (0..tasks).map(|_| join()).collect();
+    repeat(move || {
+        all.pop_front().map(Process::cancel);
+        all.push_back(join());
+    });
+}
+
+/// A line of jobs waits for one operator. One is served in each unit of time, and another joins.
+fn wait_for_pool(length: usize) {
+    let (calls, agents) = (Resource::unlimited("calls"), Resource::new("agents", 1));
+    let join = move || _ = spawn("Call", calls.serve(1.0).with_pool([agents]));
+    (0..length).for_each(|_| join());
+    repeat(join);
+}
+
 fn bank(options: fn(Resource) -> Resource) {
     let (tellers, service) =
         (options(Resource::new("tellers", 4)), Variate::new("service", "exponential(mean=3.6)"));
@@ -127,6 +146,8 @@ fn main() {
     lengths("join a resource's line at one of 1,000,000 priorities", |length| {
         insert_resource(length, 1_000_000)
     });
+    lengths("join and leave a shared processor", share);
+    lengths("serve a line that waits for a pool", wait_for_pool);
     row("serve a customer: 10 idle tellers, 1,000", || idle_tellers(10), || idle_tellers(1000));
     let with_options =
         |tellers: Resource| tellers.preemptive().first_fit().evict_on_cut().shifts([(1000.0, 4)]);

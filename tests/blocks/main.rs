@@ -1,5 +1,6 @@
 //! Ready-made blocks and model files.
 
+mod combined;
 mod exact;
 #[cfg(feature = "experiment")]
 mod model_file;
@@ -9,3 +10,4 @@ mod routing;
 mod servers;
 mod settings;
 mod sources;
+mod ties;

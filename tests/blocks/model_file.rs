@@ -1,6 +1,8 @@
 //! Model files: what they compute, and the forms in which they are read.
 
 mod errors;
+mod exact_times;
+mod messages;
 mod sub_models;
 
 use std::fmt::Write;

@@ -70,3 +70,53 @@ pub fn assert_refused<R>(expected: &str, model: impl FnOnce() -> R) {
 pub fn rounded(summary: &Summary, metric: &str) -> Option<f64> {
     summary.get(metric).map(|value| (value * 1e9).round() / 1e9)
 }
+
+/// A job for [`network`]: the block that it is sent to, when, its class, and its size.
+pub type Arrival = (&'static str, f64, &'static str, f64);
+
+/// Runs blocks that are written as `KIND NAME; FIELD=VALUE; ...`, where `to` lists the targets between spaces.
+/// A server serves each job for its size unless it has a `service`. Gives `class@time` for each job that leaves a
+/// server which has no `to`, and then the warnings.
+pub fn network(lines: &[&str], jobs: &[Arrival]) -> (String, Summary) {
+    let (mut simulation, log) = (Simulation::new(1), Rc::new(RefCell::new(Vec::new())));
+    simulation.enter(|| {
+        let ends = log.clone();
+        let end = Inport::from_fn("end", move |job: Job| {
+            ends.borrow_mut().push(format!("{}@{}", job.class().unwrap(), now()))
+        });
+        let build = |line: &&str| {
+            let (head, fields) = line.split_once("; ").unwrap_or((line, ""));
+            let (kind, name) = head.split_once(' ').unwrap();
+            let mut pairs: Vec<_> = fields.split("; ").filter_map(|field| field.split_once('=')).collect();
+            let targets = pairs.extract_if(.., |pair| pair.0 == "to").next().map(|pair| pair.1.to_owned());
+            if kind == "server" && !fields.contains("service") {
+                pairs.push(("service_attribute", "size"));
+            }
+            (block(kind, name, &pairs), targets)
+        };
+        let blocks: Vec<_> = lines.iter().map(build).collect();
+        let named = |name: &str| &blocks.iter().find(|(block, _)| block.path() == name).unwrap().0;
+        for (block, targets) in &blocks {
+            match targets {
+                Some(targets) => targets.split(' ').for_each(|target| block.connect(named(target))),
+                None => block.output("to").into_iter().for_each(|output| output.connect(end)),
+            }
+        }
+        for &(target, time, class, size) in jobs {
+            feed(named(target), &[(time, class, size)]);
+        }
+    });
+    let outcome = simulation.run_until(200.0).unwrap();
+    log.borrow_mut().extend(outcome.warnings().iter().cloned());
+    (log.take().join(" "), simulation.summary())
+}
+
+/// Holds a [`network`] against its log and some of its metrics.
+#[track_caller]
+pub fn check(lines: &[&str], jobs: &[Arrival], log: &str, metrics: &[(&str, f64)]) {
+    let (found, summary) = network(lines, jobs);
+    assert_eq!(found, log);
+    for &(metric, value) in metrics {
+        assert_eq!(rounded(&summary, metric), Some(value), "{metric}");
+    }
+}

@@ -60,7 +60,7 @@ fn jobs_outside_a_full_room_enter_in_order() {
     let (times, summary) =
         serve(&[SIZED, ("waiting_room", "1"), ("when_full", "block")], &[(0.0, "a", 1.0); 5]);
     assert_eq!(times, [(1, 1.0), (2, 2.0), (3, 3.0), (4, 4.0), (5, 5.0)]);
-    assert_eq!(summary.get("s.queue.max"), Some(1.0));
+    assert_eq!((summary.get("s.queue.max"), summary.get("s.wait.mean")), (Some(4.0), Some(2.0)));
 }
 
 #[test]

@@ -19,6 +19,9 @@ fn overridden(given: Pairs<'_>, name: &str, value: &str) -> Result<Summary, simw
 fn every_field_can_be_overridden_even_if_left_out() {
     let get = |given, name, value, metric| overridden(given, name, value).unwrap().get(metric).unwrap();
     assert_eq!(get(&[], "s.servers", "3", "s.out.count"), 3.0);
+    assert_eq!(get(&[], "s.servers", "unlimited", "s.out.count"), 4.0);
+    assert_eq!(get(&[("servers", "unlimited")], "s.servers", "2", "s.out.count"), 2.0);
+    assert_eq!(get(&[], "s.speeds", "[4, 1]", "s.out.count"), 4.0);
     assert_eq!(get(&[], "s.service", "0.5", "s.out.count"), 4.0);
     assert_eq!(get(&[], "s.shifts", "9: 2", "s.out.count"), 2.0);
     assert_eq!(get(&[], "s.waiting_room", "1", "s.lost.count"), 2.0);
@@ -55,7 +58,26 @@ fn bad_settings_name_the_remedy() {
         ("server", &[("service", "1"), ("servers.a", "1")], "not a table"),
         ("server", &[("service", "1"), ("uptime", "9")], "both `uptime` and `repair`"),
         ("server", &[("service", "1"), ("pool", "staff")], "no pool `staff`"),
-        ("server", &[("service", "1"), ("pool", "staff"), ("order_by", "due")], "use `priority`"),
+        ("server", &[("service", "1"), ("pool", "a, a")], "names `a` twice"),
+        ("server", &[("service", "1"), ("speeds", "1, fast")], "expected a number, found `fast`"),
+        ("server", &[("service", "1"), ("speeds", "1, 0")], "make each above 0"),
+        ("server", &[("service", "1"), ("speeds", "1, 2"), ("servers", "3")], "2 `speeds` for 3 `servers`"),
+        ("server", &[("service", "1"), ("speeds", "1, 2"), ("shifts", "5: 1, 5: 3")], "for a shift of 3"),
+        (
+            "server",
+            &[("service", "1"), ("servers", "unlimited"), ("shifts", "5: 1")],
+            "needs a number of `servers`",
+        ),
+        ("server", &[("service", "1"), ("repair_pool", "crew")], "set `uptime` and `repair` too"),
+        ("server", &[("service", "1"), ("uptime_counts", "work")], "set `uptime` and `repair` too"),
+        (
+            "server",
+            &[("service", "1"), ("uptime", "9"), ("repair", "1"), ("repair_pool", "crew")],
+            "no pool `crew`",
+        ),
+        ("server", &[("service", "1"), ("escalate_after", "9")], "both `escalate_after` and `escalate_to`"),
+        ("server", &[("service", "1"), ("discipline", "sharing"), ("preemption", "resume")], "to `off`"),
+        ("pool", &[("units", "unlimited")], "expected a whole number"),
         ("source", &[("interarrival", "1"), ("classes.a", "0.5")], "sum to 0.5"),
         ("batch", &[("size", "0")], "1 or more"),
     ];

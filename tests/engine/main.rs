@@ -3,8 +3,10 @@
 mod combinators;
 mod conditions;
 mod conditions_reference;
+mod downtime;
 mod event_graphs;
 mod interrupts;
+mod joint_requests;
 mod lines;
 mod listeners;
 mod mistakes;
@@ -16,6 +18,7 @@ mod probe;
 mod processes;
 mod races;
 mod resources;
+mod room;
 mod simulations;
 mod spans;
 mod statistics;

@@ -92,17 +92,22 @@ fn queues_keep_their_items() {
             });
             line
         });
+        let once_promised = RefCell::new(BTreeSet::new());
         drive(seed, simulation, |at_rest| {
             let (free, inside) = (line.to_vec(), inside.borrow());
             let (putters, getters): (Vec<_>, Vec<_>) =
                 waits.borrow().values().partition(|&&wants| wants == Wants::Room);
             let promised: Vec<_> = inside.iter().copied().filter(|item| !free.contains(item)).collect();
+            // A promised item takes no room, and comes back even to a full queue if its getter gives up.
+            let mut once_promised = once_promised.borrow_mut();
+            once_promised.extend(promised.iter().copied());
+            let never_promised = free.iter().filter(|item| !once_promised.contains(item)).count();
             let holds = line.len() == free.len()
                 && free.len() + promised.len() == inside.len()
-                && inside.len() <= capacity
+                && never_promised <= capacity
                 && (order != 2 || free.is_sorted_by_key(|&item| colour(item)))
-                && line.is_full() == (inside.len() + putters.len() >= capacity)
-                && (!at_rest || putters.is_empty() || inside.len() == capacity)
+                && line.is_full() == (free.len() + putters.len() >= capacity)
+                && (!at_rest || putters.is_empty() || free.len() >= capacity)
                 && splits(&getters, at_rest).any(|(granted, waiting)| {
                     covers(&granted, promised.clone()) && none_can_get(&waiting, &free)
                 });

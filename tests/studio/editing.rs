@@ -165,7 +165,8 @@ fn comments_outlast_a_field_or_a_link_but_not_their_block() {
 #[test]
 fn paths_and_pools_follow_a_new_name() {
     let more = "[blocks.crew]\nkind = 'pool'\n[scenarios.fast]\ncrew.units = 2\n[studio.show]\n\"crew.busy\" = 'gauge'\n\
-                [models.m.blocks.a]\nkind = 'server'\npool = \"crew\"\n";
+                [models.m.blocks.a]\nkind = 'server'\npool = \"crew\"\n\
+                [models.m.blocks.b]\nkind = 'server'\npool = [\"other\", \"crew\"]\n";
     let text = format!("{SHOP}{more}");
     assert_eq!(
         edited(&text, json!([{"do": "rename", "block": "crew", "name": "team"}])),

@@ -32,13 +32,29 @@ fn availability_is_uptime_over_the_cycle_whatever_the_distributions() {
 #[test]
 fn machines_that_share_a_crew_are_a_finite_source_queue() {
     let (machines, failure_rate, repair_rate) = (5, 0.1, 0.8);
-    let results = steady_state(move || {
-        let (crew, repair) = (Resource::new("crew", 1), exponential("repair", repair_rate));
-        Resource::new("machines", machines)
-            .breakdowns_with(exponential("uptime", failure_rate), move || crew.serve(repair.sample()));
-    });
-
     let chances = birth_death(machines, |broken| (machines - broken) as f64 * failure_rate, |_| repair_rate);
-    assert_agrees(&results, "machines.time.broken", mean_of(&chances, |broken| broken) * MEASURED);
-    assert_agrees(&results, "crew.utilization", 1.0 - chances[0]);
+    for is_process in [true, false] {
+        let results = steady_state(move || {
+            let (crew, repair) = (Resource::new("crew", 1), exponential("repair", repair_rate));
+            let (machines, uptime) =
+                (Resource::new("machines", machines), exponential("uptime", failure_rate));
+            if is_process {
+                machines.breakdowns_with(uptime, move || crew.serve(repair.sample()));
+            } else {
+                machines.breakdowns(uptime, repair).repair_crew(crew);
+            }
+        });
+        assert_agrees(&results, "machines.time.broken", mean_of(&chances, |broken| broken) * MEASURED);
+        assert_agrees(&results, "crew.utilization", 1.0 - chances[0]);
+    }
+}
+
+#[test]
+fn a_machine_that_wears_is_broken_in_proportion_to_its_work() {
+    let results = steady_state(|| {
+        let (uptime, repair) = (Variate::new("uptime", "gamma(shape=2, mean=8)"), exponential("repair", 0.5));
+        let machine = Resource::new("machine", 1).breakdowns(uptime, repair).uptime_counts_work();
+        arrivals("Job", exponential("gap", 0.4), move || machine.serve(1.0));
+    });
+    assert_agrees(&results, "machine.time.broken", 0.4 * MEASURED * 2.0 / 8.0);
 }

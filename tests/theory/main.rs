@@ -6,5 +6,6 @@ mod law_kelton;
 mod limited_lines;
 mod plugged_in;
 mod priorities;
+mod service_rates;
 mod support;
 mod worldviews;

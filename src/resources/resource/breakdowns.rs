@@ -233,6 +233,7 @@ impl ResourceInner {
 
     pub fn fail(&self, mut dispatcher: Dispatcher<'_>, first_number: u32) {
         let k = dispatcher.k();
+        self.change_shift_if_due(k);
         let Some(unit) = self.breakdowns(|it| it.unit(first_number)) else { return };
         let set_life = |life| self.breakdowns(|it| it.lives[unit as usize] = life);
         let Some((repair, site)) = self.breakdowns(|it| (it.repair.clone(), it.site)) else { return };
@@ -295,14 +296,17 @@ impl ResourceInner {
         let request = self.request(id);
         let order = request.look(|it| it.extras()?.repair.as_ref().map(|order| (order.machine, order.unit)));
         let Some((machine, unit)) = order else { return };
-        dispatcher.remove(request);
         machine.with(|k, machine| {
+            // This comes before the crew's unit is freed, which must not be given out without the machine.
+            machine.change_shift_if_due(k);
+            dispatcher.remove(request);
             machine.note_scheduled_change(k, Event::RepairEnds(unit));
             machine.end_repair(dispatcher, unit);
         });
     }
 
     pub fn end_repair(&self, mut dispatcher: Dispatcher<'_>, first_number: u32) {
+        self.change_shift_if_due(dispatcher.k());
         let Some(unit) = self.breakdowns(|it| it.unit(first_number)) else { return };
         let (k, mut state) = (dispatcher.k(), self.state.borrow_mut());
         state.units.set_broken(unit, false);

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use super::dispatch::Dispatcher;
 use super::inner::{Event, ResourceInner};
-use crate::kernel::{Kernel, Key, Site};
+use crate::kernel::{CallKey, Kernel, Key, Site};
 
 /// What becomes of the work in hand when a shift ends. See [`Resource::shift_end`](crate::Resource::shift_end).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -23,6 +23,7 @@ pub(super) struct Schedule {
     shifts: RefCell<Option<Shifts>>,
     /// Infinite if no change is to come.
     next_change: Cell<f64>,
+    next_event: Cell<Option<CallKey>>,
 }
 
 struct Shifts {
@@ -41,7 +42,11 @@ struct Shift {
 
 impl Default for Schedule {
     fn default() -> Self {
-        Self { shifts: RefCell::new(None), next_change: Cell::new(f64::INFINITY) }
+        Self {
+            shifts: RefCell::new(None),
+            next_change: Cell::new(f64::INFINITY),
+            next_event: Cell::new(None),
+        }
     }
 }
 
@@ -170,10 +175,21 @@ impl ResourceInner {
         self.begin_shift(dispatcher);
     }
 
+    /// Brings forward a change of shift that is due later in this instant, so that a failure or a repair starts no
+    /// work on a shift that is over.
+    pub fn change_shift_if_due(&self, k: &Kernel) {
+        if let Some(event) = self.schedule.next_event.get().filter(|_| self.schedule.changes_at(k.now())) {
+            k.cancel_background(event);
+            self.note_scheduled_change(k, Event::ShiftChange);
+            self.change_shift(Dispatcher::for_event(k, Event::ShiftChange));
+        }
+    }
+
     fn begin_shift(&self, dispatcher: Dispatcher<'_>) {
         let k = dispatcher.k();
         let Some(capacity) = self.schedule.advance(k) else { return };
-        k.schedule_background(self.schedule.next_change.get(), self.header.key(), Event::ShiftChange.token());
+        let (time, token) = (self.schedule.next_change.get(), Event::ShiftChange.token());
+        self.schedule.next_event.set(k.schedule_background(time, self.header.key(), token));
         self.set_capacity(dispatcher, capacity);
     }
 }
