@@ -109,7 +109,7 @@ impl Kernel {
     }
 
     /// [`changed`](Self::changed) for an object that is borrowed, and so gives its fingerprint itself.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn changed_to(&self, header: &Header, fingerprint: impl FnOnce() -> Option<u64>) {
         if header.watched.get() {
             cold_path();

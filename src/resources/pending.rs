@@ -43,12 +43,16 @@ impl<T: Withdraw> Pending<T> {
         self.request == DONE
     }
 
+    pub fn is_new(&self) -> bool {
+        self.request == NEW
+    }
+
     /// The request, if it has been filed and has not completed.
     pub fn request(&self) -> Option<u32> {
         (self.request < DONE).then_some(self.request)
     }
 
-    /// Follows a request that has been ended, and filed anew with `object`.
+    /// Follows a request that has been filed with `object` outside a poll.
     pub fn refile(&mut self, object: Key<T>, request: u32) {
         (self.object, self.request) = (object, request);
     }

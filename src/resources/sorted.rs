@@ -75,10 +75,10 @@ impl<T: Keyed> Sorted<T> {
     /// [`link`](Self::link) with a quick test of the last item that is true only if the new one belongs behind it.
     #[inline(always)]
     pub fn link_guessing(&mut self, node: Node, is_ahead: impl FnOnce(&T) -> bool) {
-        if self.index.is_none() && self.list.last().is_none_or(|last| is_ahead(&self.list[last])) {
-            self.list.link_last(node);
-        } else {
-            self.link_out_of_turn(node);
+        match self.list.last() {
+            _ if self.index.is_some() => self.link_out_of_turn(node),
+            Some(last) if !is_ahead(&self.list[last]) => self.link_out_of_turn(node),
+            _ => self.list.link_last(node),
         }
     }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use super::blocked::Census;
 use super::stuck::StuckWaits;
 use super::{Blocked, deadlock};
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, Need};
 
 /// While events remain, this many waits are listed for each object, so that a pause costs little however long the lines.
 const LISTED_IN_A_PAUSE: usize = 200;
@@ -53,12 +53,15 @@ impl Outcome {
             ));
         }
         let mut graph = k.wait_graph(if ended { usize::MAX } else { LISTED_IN_A_PAUSE });
-        if !ended && deadlock::is_possible(k, &graph) {
+        let may_have_deadlock = ended || deadlock::is_possible(k, &graph);
+        if !ended && may_have_deadlock {
             graph = k.wait_graph(usize::MAX);
         }
         let census = Census::new(k, &graph);
         let blocked: Vec<_> = graph.waits.iter().map(|wait| census.describe(wait)).collect();
-        let circles = deadlock::circles(k, &graph, ended);
+        let awaits_ends = graph.waits.iter().any(|wait| matches!(wait.need, Need::End(_)));
+        let circles =
+            if may_have_deadlock || awaits_ends { deadlock::circles(k, &graph, ended) } else { Vec::new() };
         let links =
             |circle: &deadlock::Circle| circle.waits.iter().map(|&place| blocked[place].clone()).collect();
         let deadlocks = circles.iter().map(links).collect();

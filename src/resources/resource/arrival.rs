@@ -2,69 +2,55 @@
 
 use std::task::Context;
 
-use super::Claim;
 use super::dispatch::Dispatcher;
 use super::inner::ResourceInner;
 use super::joint::{Joint, JointKind};
 use super::request::{RequestRef, ResourceKey, Terms};
-use crate::kernel::{Kernel, Key, Site, Wakee, lifecycle};
+use crate::kernel::{Kernel, Key, Site, Wakee, lifecycle, out_of_line};
 use crate::resources::line::{RequestId, RequestState};
 use crate::resources::pending::Step;
 
-/// The other resources that a request involves.
-#[derive(Debug, Default)]
-pub(super) struct Companions {
-    /// It needs a unit of one of these too.
-    pub pools: Vec<ResourceKey>,
-    /// Its holder keeps this blocked until the request has room.
-    pub leaving: Option<Claim>,
-}
-
 impl ResourceInner {
-    /// The first poll of a request.
-    #[inline(never)]
-    pub fn ask(
-        &self,
-        k: &Kernel,
-        cx: &Context<'_>,
-        terms: &Terms,
-        companions: Option<&mut Companions>,
-        site: Site,
-    ) -> Step<RequestId> {
-        if companions.is_none() {
-            if let Some(id) = self.wait_plainly(k, cx, *terms, site) {
-                lifecycle!(k, "queued", queue = &*self.header.path);
-                return Step::Wait(id.id());
-            } else if let Some(id) = self.seize_at_once(k, *terms, site) {
-                return Step::Done(id);
-            }
+    /// The first poll of a request that has no draft.
+    #[inline(always)]
+    pub fn ask(&self, k: &Kernel, cx: &Context<'_>, terms: &Terms, site: Site) -> Step<RequestId> {
+        if let Some(id) = self.wait_plainly(k, cx, *terms, site) {
+            lifecycle!(k, "queued", queue = &*self.header.path);
+            Step::Wait(id.id())
+        } else if let Some(id) = self.seize_at_once(k, *terms, site) {
+            Step::Done(id)
+        } else {
+            out_of_line(move || self.poll_request(k, cx, self.arrive(k, *terms, &[], None, site), terms, site))
         }
-        self.ask_fully(k, cx, terms, companions, site)
     }
 
+    /// A poll of a request or of its draft.
     #[inline(never)]
-    fn ask_fully(
+    pub fn poll_request(
         &self,
         k: &Kernel,
         cx: &Context<'_>,
+        id: RequestId,
         terms: &Terms,
-        companions: Option<&mut Companions>,
         site: Site,
     ) -> Step<RequestId> {
-        let id = self.arrive(k, *terms, companions, site);
+        let id = self.make_if_draft(k, id, *terms, site);
         if !self.collect(k, id, || k.wakee(cx)) {
             return Step::Wait(id.id());
         }
-        self.collect_pool_unit(k, id);
-        Step::Done(id)
-    }
-
-    /// Makes the pool unit of a request that has just become a claim a part of that claim.
-    #[inline(never)]
-    pub fn collect_pool_unit(&self, k: &Kernel, id: RequestId) {
         if let Some(unit) = self.request(id).joint().and_then(|joint| joint.pool_unit()) {
             unit.resource.with(|_, pool| pool.collect(k, unit.id, || Wakee::NOBODY));
         }
+        Step::Done(id)
+    }
+
+    /// If `id` is a draft, makes the request in its place, unless the process is cancelled and must suspend.
+    pub fn make_if_draft(&self, k: &Kernel, id: RequestId, terms: Terms, site: Site) -> RequestId {
+        if self.state.borrow().line[id].state != RequestState::Dormant || !k.begin_wait(site) {
+            return id;
+        }
+        let draft = self.state.borrow_mut().line.items().take(id).wants.extras.unwrap_or_default();
+        self.arrive(k, terms, &draft.pools, draft.leaving, site)
     }
 
     /// Makes a request, which may be granted at once. It wakes nobody until it is collected.
@@ -72,32 +58,32 @@ impl ResourceInner {
         &self,
         k: &Kernel,
         terms: Terms,
-        companions: Option<&mut Companions>,
+        pools: &[ResourceKey],
+        leaving: Option<RequestRef>,
         site: Site,
     ) -> RequestId {
-        let (pools, leaving) = companions.map_or((&[][..], None), |it| (&it.pools[..], it.leaving.take()));
         let request = self.file_with_pools(k, terms, pools, site);
-        self.admit(k, request, leaving.map(Claim::into_request));
+        self.admit(k, request, leaving);
         request.id
     }
 
-    /// Ends a request that waits at another resource, and makes one here with the same arrival.
-    pub fn take_over(
-        &self,
-        k: &Kernel,
-        old: RequestRef,
-        terms: Terms,
-        companions: Option<&mut Companions>,
-    ) -> RequestId {
+    /// Ends a draft or a waiting request at another resource, and files it here with the same arrival.
+    pub fn take_over(&self, k: &Kernel, old: RequestRef, terms: Terms) -> RequestId {
+        if old.state() == RequestState::Dormant {
+            let draft = old.resource.change(|state| state.line.items().take(old.id));
+            return self.state.borrow_mut().line.items().add(draft);
+        }
         let (waiter, since, seniority) = old.look(|old| (old.waiter.clone(), old.since, old.order.seniority));
+        let pools: Vec<_> =
+            old.joint().iter().flat_map(|joint| joint.others()).map(|pool| pool.resource).collect();
         let mut dispatcher = Dispatcher::new(k);
         dispatcher.take_out_of_line(old);
         let leaving = old.change(|old| old.wants.extras.as_mut()?.leaving.take());
         dispatcher.remove(old);
         dispatcher.run();
-        old.resource.with(|_, left| lifecycle!(k, "dequeued", queue = &*left.header.path));
+        lifecycle!(k, "dequeued", queue = &*old.resource.path());
 
-        let request = self.file_with_pools(k, terms, companions.map_or(&[], |it| &it.pools), waiter.site);
+        let request = self.file_with_pools(k, terms, &pools, waiter.site);
         let joint = request.joint();
         for part in joint.as_ref().map_or(&[request][..], |joint| &joint.parts) {
             part.change(|part| (part.since, part.order.seniority) = (since, seniority));
@@ -129,7 +115,7 @@ impl ResourceInner {
             .lead();
         }
         let state = &mut *self.state.borrow_mut();
-        self.check_terms(k, state, terms, site);
+        self.check_units(k, state, terms.units, site);
         let id = state.file(k, terms, site, Wakee::NOBODY, RequestState::Dormant);
         state.line.request(id).order.is_newest_first = state.options.lifo;
         self.request(id)

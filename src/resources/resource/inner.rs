@@ -7,7 +7,7 @@ use std::task::Context;
 use super::breakdowns::Breakdowns;
 use super::dispatch::Dispatcher;
 use super::meters::{Meters, PROPERTIES};
-use super::request::{RequestRef, Terms};
+use super::request::{Request, RequestRef, Terms};
 use super::run_end::Futility;
 use super::shifts::Schedule;
 use super::state::ResourceState;
@@ -96,22 +96,25 @@ impl ResourceInner {
             return None;
         }
         let id = state.file(k, terms, site, Wakee::NOBODY, RequestState::Held);
-        state.line.request(id).wants.collected_in = k.events_run();
         if state.is_plain {
             state.occupy_plainly(id);
             self.report_units(k, state);
         } else {
-            self.check_terms(k, state, terms, site);
-            state.occupy(id);
-            self.report(k, state);
+            self.occupy_with_options(k, state, id);
         }
         self.note_seized(k, 0.0, terms.units);
         Some(id)
     }
 
     #[inline(never)]
-    pub fn check_terms(&self, k: &Kernel, state: &ResourceState, terms: Terms, site: Site) {
-        if terms.units > 1 && state.units.is_shared() {
+    fn occupy_with_options(&self, k: &Kernel, state: &mut ResourceState, id: RequestId) {
+        self.check_units(k, state, state.line[id].wants.units, state.line[id].waiter.site);
+        state.occupy(id);
+        self.report(k, state);
+    }
+
+    pub fn check_units(&self, k: &Kernel, state: &ResourceState, units: usize, site: Site) {
+        if units > 1 && state.units.is_shared() {
             let path = &self.header.path;
             k.mistake(site, format!("`{path}` is shared, and gives each claim one share: ask for one unit"));
         }
@@ -173,24 +176,41 @@ impl ResourceInner {
         dispatcher.run();
     }
 
-    /// Turns a granted request into a claim. If it is not granted, notes whom to wake.
+    /// Turns a request into a claim, if it is granted and involves nothing else.
     #[inline(always)]
+    pub fn collect_plainly(&self, k: &Kernel, id: RequestId) -> bool {
+        let mut state = self.state.borrow_mut();
+        let request = state.line.request(id);
+        if request.state != RequestState::Granted || request.wants.extras.is_some() {
+            cold_path();
+            return false;
+        }
+        request.state = RequestState::Held;
+        self.note_collected(k, request);
+        true
+    }
+
+    /// Turns a granted request into a claim. If it is not granted, notes whom to wake.
     pub fn collect(&self, k: &Kernel, id: RequestId, wakee: impl FnOnce() -> Wakee) -> bool {
         let mut state = self.state.borrow_mut();
         let request = state.line.request(id);
-        request.waiter.process = k.current();
-        if request.state == RequestState::Granted {
-            request.state = RequestState::Held;
-        } else {
-            cold_path();
-            if !matches!(request.state, RequestState::Held | RequestState::Evicted) {
-                request.waiter.wakee = wakee();
+        match request.state {
+            RequestState::Granted => request.state = RequestState::Held,
+            // It was granted together with others, and so is a claim even if it has been evicted since.
+            RequestState::Evicted | RequestState::Held | RequestState::Blocked => {}
+            RequestState::Outside | RequestState::Waiting | RequestState::Dormant => {
+                (request.waiter.process, request.waiter.wakee) = (k.current(), wakee());
                 return false;
             }
         }
-        request.wants.collected_in = k.events_run();
-        self.note_seized(k, request.wants.granted_at - request.since, request.wants.units);
+        self.note_collected(k, request);
         true
+    }
+
+    #[inline(always)]
+    fn note_collected(&self, k: &Kernel, request: &mut Request) {
+        (request.waiter.process, request.wants.collected_in) = (k.current(), k.events_run());
+        self.note_seized(k, request.wants.granted_at - request.since, request.wants.units);
     }
 
     #[inline(always)]
@@ -199,12 +219,17 @@ impl ResourceInner {
         self.meters.wait.record(k, &self.header, waited);
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn note_abandoned(&self, k: &Kernel, id: RequestId) {
         if self.state.borrow().line[id].state != RequestState::Dormant {
-            lifecycle!(k, "abandoned", resource = &*self.header.path);
-            self.meters.abandoned.add(k, &self.header, 1);
+            self.count_abandoned(k);
         }
+    }
+
+    #[inline(always)]
+    fn count_abandoned(&self, k: &Kernel) {
+        lifecycle!(k, "abandoned", resource = &*self.header.path);
+        self.meters.abandoned.add(k, &self.header, 1);
     }
 
     /// Brings all that follows from the state up to date: the rate of shared work, wear, and the statistics.
@@ -257,16 +282,17 @@ impl ResourceInner {
 impl Withdraw for ResourceInner {
     fn withdraw(&self, k: &Kernel, request: u32) {
         let id = RequestId::of(request);
-        self.note_abandoned(k, id);
         let mut state = self.state.borrow_mut();
-        let is_waiting = state.line[id].state == RequestState::Waiting;
         // While no unit is free, nobody gains from a request that leaves the line of a plain resource.
-        if state.is_plain && is_waiting && state.units.free() == 0 && !self.meters.varies.get() {
+        let is_full = state.is_plain && state.units.free() == 0 && !self.meters.varies.get();
+        if is_full && state.line[id].state == RequestState::Waiting {
+            self.count_abandoned(k);
             state.line.unlink(id);
             state.discard(id);
             return self.report_line(k, &state);
         }
         drop(state);
+        self.note_abandoned(k, id);
         self.end_request(k, id);
     }
 

@@ -68,7 +68,7 @@ impl Joint {
         let file = |&(resource, terms): &(ResourceKey, Terms)| {
             resource.with_at(site, |k, inner| {
                 let state = &mut *inner.state.borrow_mut();
-                inner.check_terms(k, state, terms, site);
+                inner.check_units(k, state, terms.units, site);
                 let id = state.file(k, terms, site, Wakee::NOBODY, RequestState::Dormant);
                 let order = &mut state.line.request(id).order;
                 (order.seniority, order.is_newest_first) =

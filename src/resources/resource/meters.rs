@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::state::ResourceState;
 use super::units::Units;
 use crate::kernel::{Header, Kernel, Metrics};
-use crate::observe::{Count, Level, Samples};
+use crate::observe::{Count, Level, Samples, level_of};
 use crate::stats::TimeWeighted;
 
 pub(super) const PROPERTIES: [&str; 8] =
@@ -69,7 +69,7 @@ impl Meters {
     /// [`update`](Self::update) when the units in use at a plain resource have changed, and its line has not.
     #[inline(always)]
     pub fn update_units(&self, k: &Kernel, owner: &Header, units: &Units) {
-        self.busy.set(k, owner, units.taken() as f64);
+        self.busy.set(k, owner, level_of(units.taken()));
         if self.varies.get() {
             self.update_capacity(k, owner, units);
         }

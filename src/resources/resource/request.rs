@@ -53,7 +53,9 @@ pub(super) struct RequestExtras {
     pub eviction: Option<PendingEviction>,
     /// When it was last evicted.
     pub evicted_at: Option<f64>,
-    /// While it waits outside: the claim that its holder keeps blocked.
+    /// In a draft: the pools of which it will need a unit.
+    pub pools: Vec<ResourceKey>,
+    /// In a draft, and while it waits outside: the claim that its holder keeps blocked.
     pub leaving: Option<RequestRef>,
     /// While it is blocked: the resource at which its holder waits for room.
     pub blocked_by: Option<ResourceKey>,

@@ -6,11 +6,10 @@ use std::task::{Context, Poll};
 
 use futures::future::FusedFuture;
 
-use super::arrival::Companions;
 use super::dispatch::Dispatcher;
 use super::inner::ResourceInner;
 use super::plan::Planner;
-use super::request::{RequestRef, ResourceKey, Terms};
+use super::request::{RequestExtras, RequestRef, ResourceKey, Terms};
 use super::{Claim, Resource};
 use crate::kernel::{self, Priority, Wakee};
 use crate::resources::line::{RequestId, RequestState};
@@ -22,7 +21,6 @@ use crate::resources::pending::{Pending, Step, fused};
 pub struct Seize {
     pub(super) pending: Pending<ResourceInner>,
     pub(super) terms: Terms,
-    pub(super) companions: Option<Box<Companions>>,
 }
 
 /// The terms of the request. Set them before it is awaited.
@@ -30,7 +28,7 @@ impl Seize {
     #[inline]
     #[track_caller]
     pub(super) fn new(resource: ResourceKey) -> Self {
-        Self { pending: Pending::new(resource), terms: Terms::default(), companions: None }
+        Self { pending: Pending::new(resource), terms: Terms::default() }
     }
 
     /// Asks for several units, all or nothing. Asking for 0 is a modelling mistake.
@@ -101,7 +99,7 @@ impl Seize {
                 k.mistake(site, "`with_pool` is given no pool, and would wait for ever: give it one or more")
             });
         }
-        self.companions.get_or_insert_default().pools = pools;
+        self.draft(|draft| draft.pools = pools);
         self
     }
 
@@ -126,9 +124,40 @@ impl Seize {
     /// assert_eq!(simulation.summary().get("saw.time.blocked"), Some(4.0));
     /// # Ok::<(), simweave::Error>(())
     /// ```
+    #[track_caller]
     pub fn leaving(mut self, claim: Claim) -> Self {
-        self.companions.get_or_insert_default().leaving = Some(claim);
+        let claim = claim.into_request();
+        if self.draft(|draft| draft.leaving.replace(claim)).flatten().is_some() {
+            let site = Location::caller();
+            kernel::with(|k| {
+                k.mistake(site, "a request leaves one claim: `block` the others, and drop them later")
+            });
+        }
         self
+    }
+
+    /// Changes the terms that few requests have. The resource keeps those in a dormant request, the draft, so that
+    /// they cost a plain `Seize` nothing.
+    #[track_caller]
+    fn draft<R>(&mut self, change: impl FnOnce(&mut RequestExtras) -> R) -> Option<R> {
+        let (resource, site) = (self.pending.object, Location::caller());
+        resource.with(|k, inner| {
+            if self.pending.is_new() {
+                let id =
+                    inner.state.borrow_mut().file(k, self.terms, site, Wakee::NOBODY, RequestState::Dormant);
+                self.pending.refile(resource, id.id());
+            }
+            let draft = self.filed().filter(|draft| draft.state() == RequestState::Dormant);
+            if draft.is_none() {
+                k.mistake(site, "this request has been made already: set its terms before it is awaited");
+            }
+            draft.map(|draft| draft.change(|draft| change(draft.extras_mut())))
+        })
+    }
+
+    /// The request or its draft, if the resource has one.
+    pub(super) fn filed(&self) -> Option<RequestRef> {
+        Some(RequestRef { resource: self.pending.object, id: RequestId::of(self.pending.request()?) })
     }
 }
 
@@ -159,10 +188,17 @@ impl Seize {
     /// resource that other requests, which are on their way, will take first.
     #[track_caller]
     pub(crate) fn would_start(&self, earlier: impl Fn(Resource) -> usize) -> Option<Option<Resource>> {
-        let pools = self.companions.as_ref().map_or(&[][..], |companions| &companions.pools);
-        let earlier = |resource| earlier(Resource(resource));
-        let pool =
-            kernel::with(|k| Planner::new(k).would_start(self.pending.object, self.terms, pools, earlier))?;
+        let (resource, earlier) = (self.pending.object, |resource| earlier(Resource(resource)));
+        let pool = resource.with(|k, inner| {
+            let state = inner.state.borrow();
+            let draft = self.filed().and_then(|draft| state.line[draft.id].extras());
+            Planner::new(k).would_start(
+                resource,
+                self.terms,
+                draft.map_or(&[], |draft| &draft.pools),
+                earlier,
+            )
+        })?;
         Some(pool.map(Resource))
     }
 }
@@ -194,7 +230,7 @@ impl Seize {
     #[track_caller]
     pub fn set_priority(&mut self, priority: impl Into<Priority>) {
         self.terms.priority = priority.into();
-        if let Some(request) = self.waiting() {
+        if let Some(request) = self.filed().filter(|request| request.look(|it| it.is_listed())) {
             request.resource.with(|k, _| {
                 let mut dispatcher = Dispatcher::new(k);
                 dispatcher.set_priority(request, self.terms.priority);
@@ -208,25 +244,18 @@ impl Seize {
     /// It is not `abandoned`. Returns `false`, and does nothing, if it has been granted.
     #[track_caller]
     pub fn move_to(&mut self, resource: Resource) -> bool {
-        let Some(request) = self.waiting() else {
-            let is_new = self.pending.request().is_none() && !self.pending.is_done();
-            self.pending.object = if is_new { resource.0 } else { self.pending.object };
-            return is_new;
+        let Some(request) = self.filed() else {
+            self.pending.object = if self.pending.is_new() { resource.0 } else { self.pending.object };
+            return self.pending.is_new();
         };
-        let Self { pending, terms, companions } = self;
+        if request.has_units() {
+            return false;
+        }
         resource.0.with(|k, inner| {
-            let id = k.hold(|| inner.take_over(k, request, *terms, companions.as_deref_mut()));
-            pending.refile(resource.0, id.id());
+            self.pending.refile(resource.0, inner.take_over(k, request, self.terms).id());
             k.settle();
         });
         true
-    }
-
-    /// The request, if it has been made and not granted.
-    fn waiting(&self) -> Option<RequestRef> {
-        let request =
-            RequestRef { resource: self.pending.object, id: RequestId::of(self.pending.request()?) };
-        matches!(request.state(), RequestState::Outside | RequestState::Waiting).then_some(request)
     }
 }
 
@@ -243,20 +272,15 @@ impl Future for Seize {
 
     #[inline(always)]
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Claim> {
-        let Self { pending, terms, companions } = &mut *self;
+        let Self { pending, terms } = &mut *self;
         let (resource, site, simulation) = (pending.object, pending.site, pending.simulation);
         pending
             .poll(
                 #[inline(always)]
                 |k, inner, request| match request.map(RequestId::of) {
-                    None => inner.ask(k, cx, terms, companions.as_deref_mut(), site),
-                    Some(id) if inner.collect(k, id, || k.wakee(cx)) => {
-                        if companions.is_some() {
-                            inner.collect_pool_unit(k, id);
-                        }
-                        Step::Done(id)
-                    }
-                    Some(id) => Step::Wait(id.id()),
+                    None => inner.ask(k, cx, terms, site),
+                    Some(id) if inner.collect_plainly(k, id) => Step::Done(id),
+                    Some(id) => inner.poll_request(k, cx, id, terms, site),
                 },
             )
             .map(|id| Claim { resource, simulation, id })
@@ -274,13 +298,15 @@ impl Future for Entered<'_> {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<()> {
-        let Some(Seize { pending, terms, companions }) = self.0.as_deref_mut() else { return Poll::Pending };
+        let Some(Seize { pending, terms }) = self.0.as_deref_mut() else { return Poll::Pending };
         let (site, mut has_entered) = (pending.site, pending.is_done());
         let _ = pending.poll(|k, inner, request| {
-            let id = request
-                .map_or_else(|| inner.arrive(k, *terms, companions.as_deref_mut(), site), RequestId::of);
+            let id = match request.map(RequestId::of) {
+                None => inner.arrive(k, *terms, &[], None, site),
+                Some(id) => inner.make_if_draft(k, id, *terms, site),
+            };
             inner.request(id).change(|request| {
-                has_entered = request.state != RequestState::Outside;
+                has_entered = !matches!(request.state, RequestState::Outside | RequestState::Dormant);
                 request.waiter.wakee = if has_entered { Wakee::NOBODY } else { k.wakee(cx) };
             });
             Step::<()>::Wait(id.id())

@@ -28,10 +28,11 @@ struct JointWait {
 impl JointWait {
     fn new(kind: JointKind, requests: Vec<Seize>, site: Site) -> Self {
         let part = |mut request: Seize| {
+            let is_draft = request.filed().is_some_and(|it| it.state() == RequestState::Dormant);
             request.pending.forgo();
             request.pending.object.with_at(site, |k, inner| {
                 let path = &inner.header.path;
-                if request.companions.is_some() {
+                if is_draft {
                     k.mistake(
                         site,
                         format!("the request for `{path}` has `with_pool` or `leaving`: await it alone"),

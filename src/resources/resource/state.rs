@@ -8,7 +8,7 @@ use super::joint::Needs;
 use super::request::{Demand, Listing, Request, ResourceKey, Terms};
 use super::sharing::Sharing;
 use super::units::Units;
-use crate::kernel::{Kernel, Priority, Site, Waiter, Wakee};
+use crate::kernel::{Kernel, Priority, Site, Waiter, Wakee, out_of_line};
 use crate::resources::line::{Order, Position, RequestId, RequestState, WaitingLine};
 use crate::resources::sorted::Sorted;
 
@@ -129,7 +129,7 @@ impl ResourceState {
                     units: terms.units,
                     unit: None,
                     granted_at: 0.0,
-                    collected_in: 0,
+                    collected_in: k.events_run(),
                     extras: None,
                 },
             },
@@ -139,8 +139,12 @@ impl ResourceState {
     /// Forgets a request that is not listed and has no units. Taking it apart spares copying it whole to drop it.
     #[inline(always)]
     pub fn discard(&mut self, id: RequestId) {
-        let Request { waiter: Waiter { wakee: _wakee, .. }, wants: Demand { extras: _extras, .. }, .. } =
+        let Request { waiter: Waiter { wakee: _wakee, .. }, wants: Demand { extras, .. }, .. } =
             self.line.items().take(id);
+        match extras {
+            Some(extras) => out_of_line(|| drop(extras)),
+            none => std::mem::forget(none),
+        }
     }
 
     /// Lists a request, which is then in `state`.

@@ -91,7 +91,8 @@ impl Effort {
         claim.resource.with_at(self.site, |k, inner| {
             if self.progress == Progress::New {
                 let state = inner.state.borrow();
-                let is_plain = state.holders.is_none() && !state.has_partners && state.units.blocked() == 0;
+                let is_plain = state.is_plain
+                    || (state.holders.is_none() && !state.has_partners && state.units.blocked() == 0);
                 drop(state);
                 self.progress = if is_plain { Progress::Plain } else { self.begin(k, cx, claim.request()) };
                 self.timer = Timer::at(k, if is_plain { k.time_after(self.span) } else { f64::INFINITY });
