@@ -106,6 +106,8 @@ kernel! {
     /// A deadline more than this far ahead is a plain sum. It is infinite where times are kept exact, and else 0,
     /// so that one comparison tests for that and for a span that is not positive.
     plain_margin: Cell<f64> = 0.0,
+    /// Where times are kept exact: the coarsest steps in a unit of time, and the sums so far.
+    time_steps: Cell<f64> = 0.0,
     exact_times: RefCell<Option<exact_times::ExactTimes>> = None,
     locator: Cell<Option<block_sites::Locator>> = None,
     /// The number of tickets issued, which orders events that are otherwise equal.

@@ -61,13 +61,12 @@ fn build(name: &str, fields: &Fields<'_>) -> Block {
         }
         block.target = Some(server.clone());
         let (spawner, output) = (Spawner::new(&server.path), server.output);
-        block.with_output("to", output).with_input(Inport::from_fn("input", move |mut job| {
+        block.with_output("to", output).with_input(Inport::from_fn("input", move |job| {
             server.flow.enter();
             if server.rules.is_plain && !server.incoming.is_compared() {
                 spawner.start(|| server.clone().serve_plainly(job));
             } else {
-                let forecast = server.receive(&mut job);
-                spawner.start(|| server.clone().serve(job, forecast));
+                server.start(&spawner, job);
             }
         }))
     })
@@ -82,6 +81,12 @@ impl Server {
         {
             self.resource.repair_crew(crew.resource);
         }
+    }
+
+    #[inline(never)]
+    fn start(self: &Rc<Self>, spawner: &Spawner, mut job: Job) {
+        let forecast = self.receive(&mut job);
+        spawner.start(|| self.clone().serve(job, forecast));
     }
 
     fn pools(&self) -> &[Pool] {
@@ -123,17 +128,20 @@ impl Server {
                 request = request.leaving(*hold);
                 request.entered().await;
             }
-            let wait = escalating(&mut request, escalation);
-            match patience {
-                None => wait.await,
-                Some(patience) => match wait.timeout(patience).await {
-                    Ok(claim) => claim,
-                    Err(_) => {
-                        drop(request);
-                        return self.flow.leave_by(self.lost);
-                    }
-                },
-            }
+            let granted = match (patience, escalation) {
+                (None, None) => Ok((&mut request).await),
+                (Some(patience), None) => (&mut request).timeout(patience).await,
+                (_, Some((span, priority))) => {
+                    // The box keeps the future of the many jobs that do not escalate small.
+                    Box::pin(
+                        escalate(&mut request, span, priority).timeout(patience.unwrap_or(f64::INFINITY)),
+                    )
+                    .await
+                }
+            };
+            drop(request);
+            let Ok(claim) = granted else { return self.flow.leave_by(self.lost) };
+            claim
         };
         claim.work(span).await;
         self.send(job, claim);
@@ -165,13 +173,11 @@ impl Server {
     }
 }
 
-/// Waits for `request`, and raises its priority if `escalation` gives a time and a priority for that.
-async fn escalating(request: &mut Seize, escalation: Option<(f64, i32)>) -> Claim {
-    if let Some((span, priority)) = escalation {
-        match (&mut *request).timeout(span).await {
-            Ok(claim) => return claim,
-            Err(_) => request.set_priority(priority),
-        }
+/// Waits for `request`, and after `span` raises it to `priority`.
+async fn escalate(request: &mut Seize, span: f64, priority: i32) -> Claim {
+    if let Ok(claim) = (&mut *request).timeout(span).await {
+        return claim;
     }
+    request.set_priority(priority);
     request.await
 }

@@ -14,8 +14,8 @@ const FINEST: i64 = 1_000_000_000;
 /// A span with more steps than this is too close to the precision of an `f64` to be told from a drawn one.
 const MOST_STEPS: f64 = 1e11;
 
-/// The relative error that parsing, converting a unit and dividing by a speed can leave in a span.
-const SPAN_ERROR: f64 = 2.0 * f64::EPSILON;
+/// The relative error that parsing, converting a unit, dividing by a speed and counting steps can leave in a span.
+const SPAN_ERROR: f64 = 3.0 * f64::EPSILON;
 
 /// The relative error that a chain of about a million additions can leave in a time.
 const CHAIN_ERROR: f64 = 1e-10;
@@ -38,16 +38,6 @@ pub(super) struct ExactTimes {
 }
 
 impl ExactTimes {
-    /// The span in ticks, if it is a round number.
-    fn ticks(&self, span: f64) -> Option<i128> {
-        let scales = [FINEST, 1_000_000, 1_000, 1];
-        let count = |scale: i64| span * (self.steps * scale) as f64;
-        let scale = scales.into_iter().find(|&scale| count(scale) < MOST_STEPS)?;
-        let (count, whole) = (count(scale), (count(scale) + 0.5) as i64);
-        ((count - whole as f64).abs() <= count * SPAN_ERROR)
-            .then(|| i128::from(whole) * i128::from(FINEST / scale))
-    }
-
     /// The `f64` nearest to so many ticks. It is one division of exact numbers wherever that is possible.
     fn span(&self, mut ticks: i128) -> f64 {
         let mut scale = FINEST;
@@ -89,6 +79,19 @@ impl ExactTimes {
     }
 }
 
+/// The span as a number of steps, and the ticks in each, if it is round. `steps` of the coarsest make a unit of time.
+#[inline(always)]
+fn round_steps(span: f64, steps: f64) -> Option<(f64, i64)> {
+    // Adding and subtracting this rounds to a whole number, in fewer instructions than `round` takes.
+    const ROUNDER: f64 = (1_u64 << 52) as f64;
+    let coarse = span * steps;
+    let scale =
+        [FINEST, 1_000_000, 1_000, 1].into_iter().find(|&scale| coarse < MOST_STEPS / scale as f64)?;
+    let count = coarse * scale as f64;
+    let whole = count + ROUNDER - ROUNDER;
+    ((count - whole).abs() <= count * SPAN_ERROR && whole > 0.0).then_some((whole, FINEST / scale))
+}
+
 fn is_whole(time: f64) -> bool {
     time as i64 as f64 == time
 }
@@ -101,6 +104,7 @@ impl Kernel {
         let steps = seconds.filter(|&seconds| seconds > 1.0).map_or(3, |seconds| seconds as i64);
         self.exact_times.replace(Some(ExactTimes { steps, sums: BTreeMap::new() }));
         self.plain_margin.set(f64::INFINITY);
+        self.time_steps.set(steps as f64);
     }
 
     /// Whether sums of round spans are kept exact.
@@ -112,7 +116,12 @@ impl Kernel {
     /// The time `span` from now. The span is not negative.
     #[inline(always)]
     pub(crate) fn time_after(&self, span: f64) -> f64 {
-        if self.has_exact_times() { self.exact_sum(self.now(), span) } else { self.now() + span }
+        if self.has_exact_times() { self.exact_time_after(span) } else { self.now() + span }
+    }
+
+    #[inline(never)]
+    fn exact_time_after(&self, span: f64) -> f64 {
+        self.exact_sum(self.now(), span)
     }
 
     /// The time that was given as `time`, such as a row of a log. It is not in the past.
@@ -128,14 +137,19 @@ impl Kernel {
         if from.base == to.base { exact.span(to.ticks - from.ticks) } else { plain }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn exact_sum(&self, start: f64, span: f64) -> f64 {
-        let plain = start + span;
-        let Some(exact) = &mut *self.exact_times.borrow_mut() else { return plain };
-        match exact.ticks(span) {
-            Some(ticks @ 1..) if !(is_whole(start) && is_whole(span)) => {
-                exact.add(self.now(), start, ticks, plain)
-            }
+        match round_steps(span, self.time_steps.get()) {
+            Some((steps, ticks_in_step)) => self.add_round_span(start, span, steps, ticks_in_step),
+            None => start + span,
+        }
+    }
+
+    #[inline(never)]
+    fn add_round_span(&self, start: f64, span: f64, steps: f64, ticks_in_step: i64) -> f64 {
+        let (plain, ticks) = (start + span, i128::from(steps as i64) * i128::from(ticks_in_step));
+        match &mut *self.exact_times.borrow_mut() {
+            Some(exact) if !(is_whole(start) && is_whole(span)) => exact.add(self.now(), start, ticks, plain),
             _ => plain,
         }
     }

@@ -91,7 +91,10 @@ impl Target for Server {
         match self.forecast(job) {
             Forecast::Starts(_) => Standing::CanStart { jobs },
             Forecast::Waits if self.is_open() && self.has_place() => {
-                Standing::HasRoom { waiting: self.resource.waiting() + self.incoming.waiting.get() }
+                // An incoming job that starts without an idle server puts its victim in line.
+                let victims = self.incoming.starting.get().saturating_sub(self.resource.available());
+                let victims = if self.rules.shares { 0 } else { victims };
+                Standing::HasRoom { waiting: self.resource.waiting() + self.incoming.waiting.get() + victims }
             }
             Forecast::Waits | Forecast::IsLost => Standing::Closed { jobs },
         }

@@ -20,7 +20,9 @@ impl ResourceInner {
         } else if let Some(id) = self.seize_at_once(k, *terms, site) {
             Step::Done(id)
         } else {
-            out_of_line(move || self.poll_request(k, cx, self.arrive(k, *terms, &[], None, site), terms, site))
+            out_of_line(move || {
+                self.poll_request(k, cx, self.arrive(k, *terms, &[], None, site), terms, site)
+            })
         }
     }
 

@@ -36,7 +36,6 @@ pub(super) struct Breakdowns {
     uptime: Variate,
     repair: Repair,
     site: Site,
-    counts_work: bool,
     /// By unit.
     lives: Vec<Life>,
     /// By unit, the number that it started with. Events and repairs know a unit by that, since units can trade numbers.
@@ -111,7 +110,6 @@ impl ResourceInner {
             uptime,
             repair,
             site,
-            counts_work: false,
             lives,
             first_numbers,
             wearing,
@@ -137,8 +135,8 @@ impl ResourceInner {
 
     pub fn count_uptime_by_work(&self, k: &Kernel, site: Site) {
         if self.check_breakdowns(k, "uptime_counts_work", site) {
+            self.state.borrow_mut().options.wears = true;
             self.breakdowns(|it| {
-                it.counts_work = true;
                 it.wearing.clear();
                 (0..it.lives.len()).for_each(|unit| _ = it.stop_life(k, unit));
             });
@@ -183,8 +181,9 @@ impl ResourceInner {
             return;
         };
         let uptime = unused.unwrap_or_else(|| uptime.sample_span("the time to failure", site));
+        let wears = self.state.borrow().options.wears;
         self.breakdowns(|it| {
-            if it.counts_work {
+            if wears {
                 it.lives[unit as usize] = Life::Stopped { left: uptime }
             } else {
                 it.start_life(k, self, unit, uptime)
@@ -210,10 +209,10 @@ impl ResourceInner {
         }
     }
 
-    /// Where uptime counts work, runs it for the working units alone.
+    /// Runs the uptime of the working units alone, as is right where it counts work.
     pub fn follow_wear(&self, k: &Kernel, units: &Units) {
         let mut breakdowns = self.breakdowns.borrow_mut();
-        let Some(breakdowns) = breakdowns.as_mut().filter(|it| it.counts_work) else { return };
+        let Some(breakdowns) = breakdowns.as_mut() else { return };
         for (index, working) in units.working().enumerate() {
             breakdowns.wearing.resize(breakdowns.wearing.len().max(index + 1), 0);
             let changed = std::mem::replace(&mut breakdowns.wearing[index], working) ^ working;

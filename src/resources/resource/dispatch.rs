@@ -78,7 +78,9 @@ impl<'k> Dispatcher<'k> {
         for resource in self.touched.iter() {
             resource.with(|k, inner| {
                 inner.report(k, &mut inner.state.borrow_mut());
-                inner.look_for_idle_units(k);
+                if inner.usage.has_seize_all.get() {
+                    inner.look_for_idle_units(k);
+                }
             });
         }
     }
@@ -160,14 +162,20 @@ impl<'k> Dispatcher<'k> {
         best
     }
 
+    /// Of the requests outside a waiting room that has a free place, the one that came first.
     fn next_to_enter(&self) -> Option<RequestRef> {
-        self.touched.iter().find_map(|resource| {
+        let first_at = |resource: ResourceKey| {
             resource.look(|state| {
                 let has_place = !state.outside.is_empty() && state.free_places() > 0;
                 let id = has_place.then(|| self.planner.first_outside(resource, state, false))??;
-                Some(RequestRef { resource, id })
+                Some((state.line[id].order.seniority, RequestRef { resource, id }))
             })
-        })
+        };
+        self.touched
+            .iter()
+            .filter_map(first_at)
+            .min_by_key(|&(seniority, _)| seniority)
+            .map(|(_, request)| request)
     }
 }
 
@@ -251,6 +259,10 @@ impl Dispatcher<'_> {
             }
         }
         for Grant { part, victims } in grants {
+            if !victims.is_empty() {
+                // Claims in overtime take the units that are idle now, not those that the victims free.
+                part.resource.change(ResourceState::move_claims_from_overtime);
+            }
             for id in victims {
                 self.preempt(RequestRef { resource: part.resource, id }, by);
             }
@@ -313,19 +325,7 @@ impl Dispatcher<'_> {
     }
 
     fn remove_part(&mut self, RequestRef { resource, id }: RequestRef) {
-        resource.with(|k, inner| {
-            let state = &mut *inner.state.borrow_mut();
-            if state.line[id].has_units() {
-                state.vacate(id)
-            } else {
-                state.unlist(id)
-            }
-            if state.line[id].extras().is_some() {
-                state.stop_shared_work(k, id);
-                inner.note_unheard_eviction(k, state, id);
-            }
-            state.discard(id);
-        });
+        resource.with(|k, inner| inner.forget(k, &mut inner.state.borrow_mut(), id));
         self.touch(resource);
     }
 }

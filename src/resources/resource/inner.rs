@@ -171,9 +171,34 @@ impl ResourceInner {
     /// Ends a request or a claim, in whatever state it is.
     #[inline(never)]
     pub fn end_request(&self, k: &Kernel, id: RequestId) {
+        let mut state = self.state.borrow_mut();
+        // If nobody waits and it involves no other resource, there is nothing to dispatch.
+        if state.line.is_empty()
+            && state.outside.is_empty()
+            && !state.has_partners
+            && state.line[id].has_units()
+        {
+            self.forget(k, &mut state, id);
+            return self.report(k, &mut state);
+        }
+        drop(state);
         let mut dispatcher = Dispatcher::new(k);
         dispatcher.remove(self.request(id));
         dispatcher.run();
+    }
+
+    /// Takes a request's units back, or takes it out of line, and forgets it.
+    pub fn forget(&self, k: &Kernel, state: &mut ResourceState, id: RequestId) {
+        if state.line[id].has_units() {
+            state.vacate(id)
+        } else {
+            state.unlist(id)
+        }
+        if state.line[id].extras().is_some() {
+            state.stop_shared_work(k, id);
+            self.note_unheard_eviction(k, state, id);
+        }
+        state.discard(id);
     }
 
     /// Turns a request into a claim, if it is granted and involves nothing else.
@@ -238,7 +263,9 @@ impl ResourceInner {
         if state.holders.is_some() {
             state.move_claims_from_overtime();
             self.schedule_shared_work(k, state);
-            self.follow_wear(k, &state.units);
+            if state.options.wears {
+                self.follow_wear(k, &state.units);
+            }
         }
         state.update_is_plain();
         self.meters.update(k, &self.header, state);

@@ -129,6 +129,7 @@ fn part(joint: &Joint, this: RequestRef, request: &Request) -> Option<Part> {
 fn wait_for(joint: &Joint, other: RequestRef, lead: &Wait) -> Wait {
     let (units, part) = other.look(|request| (request.wants.units, part(joint, other, request)));
     let (resource, wants) = (other.resource.raw(), wanted_units(units, &other.resource.path()));
+    let wants = format!("{wants} to start at `{}`", joint.lead().resource.path()).into();
     let need =
         UnitsNeed { resource, units, part, holds_up_others: false, takes_place: false, is_outside: false };
     Wait { wants, need: Need::Units(need), ..lead.clone() }

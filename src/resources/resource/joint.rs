@@ -75,6 +75,7 @@ impl Joint {
                     (seniority, is_newest_first_everywhere || state.options.lifo);
                 state.has_partners |= kind.is_passable() || kind.lasts();
                 state.update_is_plain();
+                inner.usage.has_seize_all.update(|has| has || kind == JointKind::All);
                 inner.request(id)
             })
         };
@@ -139,6 +140,7 @@ impl RequestRef {
     }
 
     /// The request that now stands for the claim that was first granted here.
+    #[inline]
     pub(super) fn active(self) -> Self {
         self.look(|request| request.joint().and_then(|joint| joint.active.get())).unwrap_or(self)
     }

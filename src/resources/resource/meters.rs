@@ -3,8 +3,8 @@
 use std::cell::Cell;
 
 use super::state::ResourceState;
-use super::units::Units;
-use crate::kernel::{Header, Kernel, Metrics};
+use super::units::{Census, Units};
+use crate::kernel::{Header, Kernel, Metrics, out_of_line};
 use crate::observe::{Count, Level, Samples, level_of};
 use crate::stats::TimeWeighted;
 
@@ -32,8 +32,8 @@ pub(super) struct Meters {
 
 /// Sets a level that listeners do not hear of, if it has changed.
 fn update(level: &TimeWeighted, now: f64, count: usize) {
-    if count as f64 != level.level() {
-        level.set(now, count as f64);
+    if level_of(count) != level.level() {
+        level.set(now, level_of(count));
     }
 }
 
@@ -62,7 +62,7 @@ impl Meters {
         self.queue.update(k, owner, state.waiting());
         update(&self.blocked, k.now(), census.blocked);
         if self.varies.get() {
-            self.update_capacity(k, owner, &state.units);
+            self.update_capacity(k, owner, &state.units, census);
         }
     }
 
@@ -71,13 +71,12 @@ impl Meters {
     pub fn update_units(&self, k: &Kernel, owner: &Header, units: &Units) {
         self.busy.set(k, owner, level_of(units.taken()));
         if self.varies.get() {
-            self.update_capacity(k, owner, units);
+            out_of_line(|| self.update_capacity(k, owner, units, units.census()));
         }
     }
 
-    #[cold]
-    fn update_capacity(&self, k: &Kernel, owner: &Header, units: &Units) {
-        let census = units.census();
+    #[inline]
+    fn update_capacity(&self, k: &Kernel, owner: &Header, units: &Units, census: Census) {
         let present = units.capacity() + census.overtime;
         self.present.set(k.now(), present as f64);
         update(&self.overtime, k.now(), census.overtime);

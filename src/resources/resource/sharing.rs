@@ -70,7 +70,14 @@ impl ResourceState {
 
 impl ResourceInner {
     /// Takes up the rate that the claims and units now give, and schedules the next end of work.
+    #[inline(always)]
     pub fn schedule_shared_work(&self, k: &Kernel, state: &mut ResourceState) {
+        if state.sharing.is_some() {
+            self.reschedule(k, state);
+        }
+    }
+
+    fn reschedule(&self, k: &Kernel, state: &mut ResourceState) {
         let Some(sharing) = &mut state.sharing else { return };
         let rate = state.units.shared_speed() / state.units.taken().max(1) as f64;
         let first_mark = sharing.marks.first_key_value().map(|(&(bits, _), _)| f64::from_bits(bits));

@@ -28,6 +28,8 @@ pub(super) struct Options {
     /// Work that a cut interrupts starts again, where other interrupted work does.
     pub cut_restarts: bool,
     pub has_breakdowns: bool,
+    /// Uptime counts only work.
+    pub wears: bool,
     pub crew: Option<ResourceKey>,
     pub is_unlimited: bool,
 }
@@ -264,7 +266,6 @@ impl ResourceState {
         } else {
             self.move_claims_from_overtime();
             self.occupy_plainly(id);
-            self.units.recount();
         }
         self.list_holder(id);
     }
@@ -305,9 +306,7 @@ impl ResourceState {
             }
         }
         self.vacate_plainly(id);
-        if self.holders.is_some() {
-            self.units.recount();
-        }
+        self.units.recount_if_irregular();
     }
 
     pub fn set_blocked(&mut self, id: RequestId, is_blocked: bool) {
@@ -315,7 +314,7 @@ impl ResourceState {
         request.state = if is_blocked { RequestState::Blocked } else { RequestState::Held };
         self.units.count_blocked(request.wants.units, is_blocked);
         request.unit_numbers().for_each(|unit| self.units.flag_blocked(unit, is_blocked));
-        self.units.recount();
+        self.units.recount_if_irregular();
     }
 
     /// Leaves every claim to finish on units of its own, so that a new crew can start. One on a broken unit stays there.

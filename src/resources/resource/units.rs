@@ -272,7 +272,7 @@ impl Units {
     }
 }
 
-/// Changing. After a change of flags where units are [distinct](Self::is_distinct), call [`recount`](Self::recount).
+/// Changing. After freeing or blocking units, call [`recount_if_irregular`](Self::recount_if_irregular).
 impl Units {
     pub fn new(capacity: usize) -> Self {
         let mut units = Self::default();
@@ -381,7 +381,15 @@ impl Units {
         self.words.resize(self.words.len().max(index + 1), Word::default());
     }
 
-    pub fn recount(&mut self) {
+    /// [`recount`](Self::recount) after a change to a claim, which matters only if its units are broken or off shift.
+    #[inline]
+    pub fn recount_if_irregular(&mut self) {
+        if self.derived.broken + self.derived.broken_and_taken + self.derived.busy_off_shift > 0 {
+            self.recount();
+        }
+    }
+
+    fn recount(&mut self) {
         let (mut derived, mut taken_aside) = (Derived::default(), 0);
         if self.is_distinct {
             self.grow(self.capacity.min(MOST_NUMBERED) / 64);

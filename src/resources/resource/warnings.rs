@@ -34,6 +34,8 @@ pub(super) struct Usage {
     dropped_at_once: RefCell<Vec<(Site, Option<u64>)>>,
     /// The latest `seize` that is known to keep its claims, which spares most releases the search.
     keeper: Cell<Site>,
+    /// A strict `seize_all` has asked for it.
+    pub has_seize_all: Cell<bool>,
     /// A `seize_all` that keeps units idle while others wait for them, and since when.
     idling: Cell<Option<(Site, f64)>>,
     /// The first that did so for some time.
@@ -42,8 +44,8 @@ pub(super) struct Usage {
 
 impl Usage {
     pub fn new(site: Site) -> Self {
-        let (dropped_at_once, idling, has_idled) = Default::default();
-        Self { site, dropped_at_once, keeper: Cell::new(site), idling, has_idled }
+        let (dropped_at_once, has_seize_all, idling, has_idled) = Default::default();
+        Self { site, dropped_at_once, keeper: Cell::new(site), has_seize_all, idling, has_idled }
     }
 
     #[inline(always)]

@@ -89,17 +89,19 @@ impl Effort {
     #[inline]
     fn poll(&mut self, claim: &Claim, cx: &Context<'_>, gives_up: bool) -> Poll<Result<(), Evicted>> {
         claim.resource.with_at(self.site, |k, inner| {
+            let request =
+                || if inner.state.borrow().has_partners { claim.request() } else { inner.request(claim.id) };
             if self.progress == Progress::New {
                 let state = inner.state.borrow();
                 let is_plain = state.is_plain
                     || (state.holders.is_none() && !state.has_partners && state.units.blocked() == 0);
                 drop(state);
-                self.progress = if is_plain { Progress::Plain } else { self.begin(k, cx, claim.request()) };
+                self.progress = if is_plain { Progress::Plain } else { self.begin(k, cx, request()) };
                 self.timer = Timer::at(k, if is_plain { k.time_after(self.span) } else { f64::INFINITY });
             }
             let result = match self.progress {
                 Progress::Plain => ready!(self.poll_timer(k, cx).map(Ok)),
-                Progress::Tracked => ready!(self.poll_tracked(k, cx, claim.request(), gives_up)),
+                Progress::Tracked => ready!(self.poll_tracked(k, cx, request(), gives_up)),
                 Progress::New | Progress::Done => return Poll::Pending,
             };
             self.end(claim);
