@@ -101,7 +101,7 @@ fn check_deadlock(
     let is_named = |block| deadlocks.iter().any(|warning| warning.contains(&network.name(block)));
     let named = graph.among(|block| is_named(block) || matches!(network.blocks[block], Block::Pool(_)));
     // Where circles overlap, it is enough to name the servers of one of them.
-    for circle in graph.circles() {
+    for circle in graph.root_circles() {
         if !named.circles().iter().flatten().any(|block| circle.contains(block)) {
             let names: Vec<_> = circle.iter().map(|&block| network.name(block)).collect();
             return Err(format!("{names:?} are in a deadlock, but the warnings are {warnings:?}"));

@@ -159,10 +159,7 @@ fn conserves_jobs(network: &Network) -> Verdict {
     let created: f64 =
         (0..network.sources.len()).map(|index| metrics[&format!("source{index}.out.count")]).sum();
     let left = created - lost - ended.len() as f64;
-    // A blocked job is inside two blocks.
-    require((left..=2.0 * left).contains(&inside), || {
-        format!("{left} jobs are left, but {inside} are inside")
-    })?;
+    require(inside == left, || format!("{left} jobs are left, but {inside} are inside"))?;
     let is_explained = network.until.is_some() || end > library::TIME_LIMIT || !warnings.is_empty();
     require(left == 0.0 || is_explained, || format!("the run ended with {left} jobs left, and no warning"))
 }

@@ -301,12 +301,20 @@ impl Future for Entered<'_> {
         let Some(Seize { pending, terms }) = self.0.as_deref_mut() else { return Poll::Pending };
         let (site, mut has_entered) = (pending.site, pending.is_done());
         let _ = pending.poll(|k, inner, request| {
+            let is_new =
+                request.is_none_or(|id| inner.request(RequestId::of(id)).state() == RequestState::Dormant);
+            let starts_outside = is_new && inner.state.borrow().free_places() == 0;
             let id = match request.map(RequestId::of) {
                 None => inner.arrive(k, *terms, &[], None, site),
                 Some(id) => inner.make_if_draft(k, id, *terms, site),
             };
             inner.request(id).change(|request| {
                 has_entered = !matches!(request.state, RequestState::Outside | RequestState::Dormant);
+                // Others may have entered just before it, and have been woken. It must not go on ahead of them.
+                if starts_outside && request.state == RequestState::Waiting {
+                    has_entered = false;
+                    k.wake(&k.wakee(cx));
+                }
                 request.waiter.wakee = if has_entered { Wakee::NOBODY } else { k.wakee(cx) };
             });
             Step::<()>::Wait(id.id())

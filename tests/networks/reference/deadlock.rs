@@ -18,6 +18,15 @@ impl WaitGraph {
         self.0.iter().map(circle).filter(|blocks: &Vec<_>| !blocks.is_empty()).collect()
     }
 
+    /// The circles that wait for no other circle, and so would not open if another did.
+    pub fn root_circles(&self) -> Vec<Vec<BlockId>> {
+        let circles = self.circles();
+        let is_root = |circle: &&Vec<BlockId>| {
+            circles.iter().all(|other| other == *circle || !self.awaited(circle[0]).contains(&other[0]))
+        };
+        circles.iter().filter(is_root).cloned().collect()
+    }
+
     pub fn among(&self, keep: impl Fn(BlockId) -> bool) -> Self {
         Self(self.0.iter().copied().filter(|&(from, to)| keep(from) && keep(to)).collect())
     }

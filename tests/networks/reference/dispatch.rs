@@ -25,9 +25,16 @@ impl Reference {
                 || self.free_handed_on()
                 || self.admit_from_outside();
             if !has_stepped {
-                return;
+                break;
             }
         }
+        // The lines as they now stand count in their maxima, even if no time passes.
+        self.resources
+            .keys()
+            .copied()
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|block| self.measure(block, 0.0));
     }
 
     fn start_job_without_new_pool_unit(&mut self) -> bool {

@@ -31,7 +31,8 @@ impl Reference {
             (Block::Pool(_), ShiftEnd::Pause) => self.pause_pool(block),
             (_, ShiftEnd::Pause) => self.pause_server(block),
         }
-        if is_cut && end == ShiftEnd::Pause {
+        let shares = matches!(&self.network.blocks[block], Block::Server(server) if server.is_sharing());
+        if is_cut && (end == ShiftEnd::Pause || shares) {
             for id in self.at(block, Stage::Interrupted) {
                 self.coverage.note_if(self.visits[&id].pool.is_some(), "pool | pause on the server");
                 self.give_back_pool_unit(id);

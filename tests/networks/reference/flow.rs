@@ -26,7 +26,7 @@ impl Reference {
 
     pub(super) fn end_work(&mut self, id: VisitId) {
         let (job, block) = (self.visits[&id].job.clone(), self.visits[&id].block);
-        let next = self.follow_fixed_routes(&job, self.network.server(block).to);
+        let mut next = self.follow_fixed_routes(&job, self.network.server(block).to);
         let targets = match &self.network.blocks[next] {
             Block::Router(Router::ShortestQueue(targets)) => targets.clone(),
             _ => vec![next],
@@ -34,18 +34,18 @@ impl Reference {
         let may_block = targets.iter().any(|&target| self.keeps_jobs_outside(target));
         if !may_block || self.network.server(block).is_sharing() {
             self.coverage.note_if(may_block, "sharing | blocking");
-            self.leave(id, Step::Leaves);
-            self.take_steps();
-            self.send(job, next, None);
-            return;
+            return self.move_on(id, next);
         }
         self.set_stage(id, Stage::Blocked);
+        self.record(job.attributes.id, block, Step::Leaves, 0.0);
         if matches!(self.network.blocks[next], Block::Router(_)) {
             self.coverage.note("shortest_queue before a full block");
             self.give_back_pool_unit(id);
             self.take_steps();
-            self.send(job, next, Some(id));
-            return;
+            next = self.choose_queue(&job, next);
+            if !self.keeps_jobs_outside(next) {
+                return self.move_on(id, next);
+            }
         }
         let arrived = self.send(job, next, Some(id)).unwrap();
         if self.next_job(next) == Some(arrived) {
@@ -55,6 +55,13 @@ impl Reference {
             self.coverage.note_if(self.visits[&id].pool.is_some(), "pool | blocking");
             self.give_back_pool_unit(id);
         }
+    }
+
+    /// Frees what a finished job holds, and only then lets it arrive.
+    fn move_on(&mut self, id: VisitId, next: BlockId) {
+        let job = self.leave(id, Step::Leaves);
+        self.take_steps();
+        self.send(job, next, None);
     }
 
     pub(super) fn escalate(&mut self, id: VisitId) {
@@ -75,23 +82,21 @@ impl Reference {
     /// Ends a visit, and frees its server and its pool unit together.
     pub(super) fn leave(&mut self, id: VisitId, step: Step) -> Job {
         self.give_back_pool_unit(id);
-        let Visit { job, block, .. } = self.visits.remove(&id).unwrap();
+        let Visit { job, block, stage, .. } = self.visits.remove(&id).unwrap();
         if let Some(resource) = self.resources.get_mut(&block) {
             resource.free(Holder::Job(id));
         }
-        self.record(job.attributes.id, block, step, 0.0);
+        // A blocked job was counted out when its work ended.
+        if stage != Stage::Blocked {
+            self.record(job.attributes.id, block, step, 0.0);
+        }
         job
     }
 
     /// Takes a job through any routers to its next block. Returns its visit there, unless it ends or is lost.
     fn send(&mut self, job: Job, to: BlockId, held_by: Option<VisitId>) -> Option<VisitId> {
-        let mut block = self.follow_fixed_routes(&job, to);
-        if let Block::Router(Router::ShortestQueue(targets)) = self.network.blocks[block].clone() {
-            self.record(job.attributes.id, block, Step::Arrives, 0.0);
-            block = targets.into_iter().min_by_key(|&target| self.queue_rank(&job, target)).unwrap();
-            let tiers = ["shortest_queue: can start", "shortest_queue: has room", "shortest_queue: neither"];
-            self.coverage.note(tiers[self.queue_rank(&job, block).0 - 1]);
-        }
+        let block = self.follow_fixed_routes(&job, to);
+        let block = self.choose_queue(&job, block);
         if matches!(self.network.blocks[block], Block::Sink) {
             self.record(job.attributes.id, block, Step::Ends, job.attributes.id as f64);
             self.handed_on.extend(held_by);
@@ -195,6 +200,18 @@ impl Reference {
         self.coverage.note(option);
         self.record(job.attributes.id, block, Step::Arrives, 0.0);
         self.follow_fixed_routes(job, next)
+    }
+
+    /// Passes `block` if it is a `shortest_queue` router.
+    fn choose_queue(&mut self, job: &Job, block: BlockId) -> BlockId {
+        let Block::Router(Router::ShortestQueue(targets)) = self.network.blocks[block].clone() else {
+            return block;
+        };
+        self.record(job.attributes.id, block, Step::Arrives, 0.0);
+        let target = targets.into_iter().min_by_key(|&target| self.queue_rank(job, target)).unwrap();
+        let tiers = ["shortest_queue: can start", "shortest_queue: has room", "shortest_queue: neither"];
+        self.coverage.note(tiers[self.queue_rank(job, target).0 - 1]);
+        target
     }
 
     /// The row of the table for `shortest_queue` that a target is in, and its count there.

@@ -100,7 +100,10 @@ impl Reference {
             ];
             if matches!(self.network.blocks[block], Block::Server(_)) {
                 measures.push(("lost.count", Some(self.history.entries(block, Step::IsLost).len() as f64)));
-                measures.push(("inside", Some(self.jobs_at(block) as f64)));
+                measures.push((
+                    "inside",
+                    Some((self.jobs_at(block) - self.at(block, Stage::Blocked).len()) as f64),
+                ));
             }
             let name = self.network.name(block);
             metrics.extend(measures.into_iter().map(|(measure, value)| (format!("{name}.{measure}"), value)));
