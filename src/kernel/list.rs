@@ -1,4 +1,4 @@
-//! A doubly linked list in one vector: every waiting line, with removal from the middle in constant time.
+//! A doubly linked list in one vector: the storage of every line, with removal from the middle in constant time.
 
 use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::support::{Folder, Run, fixture};
+use crate::support::{Folder, ROOT, Run, fixture};
 
 fn study(folder: &Folder, flags: &[&str]) -> Run {
     let (model, config) = (fixture("works.toml"), fixture("study.toml"));
@@ -36,9 +36,23 @@ fn files(folder: impl AsRef<Path>) -> usize {
 }
 
 #[test]
-fn a_model_with_every_kind_and_a_configuration_give_the_same_results() {
-    let folder = Folder::new();
-    assert_holds(&study(&folder, &[]).json(), &results_then(), "");
+fn a_model_with_every_kind_and_a_configuration_give_the_expected_results() {
+    let expected = fs::read_to_string(format!("{ROOT}/tests/fixtures/works-results.json")).unwrap();
+    assert_holds(&study(&Folder::new(), &[]).json(), &serde_json::from_str(&expected).unwrap(), "");
+}
+
+/// The stored results are wrong where one `paint` server has a line: its pool made it ignore `lifo`. That pool
+/// is never short of a unit for one server, so the run without it gives the right values.
+#[test]
+fn the_expected_results_are_those_without_the_pool_where_that_is_ample() {
+    let [with, without] =
+        [&[][..], &["--set", "paint.pool=none"]].map(|flags| study(&Folder::new(), flags).json());
+    for metric in
+        ["paint.wait.mean", "paint.wait.max", "done.time_in_system.mean", "done.time_in_system.urgent.max"]
+    {
+        let value = |results: &Value| results["scenarios"][0]["metrics"][metric]["mean"].as_f64().unwrap();
+        assert!(value(&with) == value(&without) && value(&with) != value(&results_then()), "{metric}");
+    }
 }
 
 #[test]
