@@ -4,7 +4,7 @@ use super::try_load;
 
 /// All that is said about a source, a server with `fields` from line 9 on, and a sink.
 fn messages(fields: &str) -> String {
-    let to = if fields.contains("to =") { "" } else { "\nto = 'exit'" };
+    let to = if fields.contains("\nto =") { "" } else { "\nto = 'exit'" };
     let file = format!(
         "format = 1\n[blocks.door]\nkind = 'source'\ninterarrival = 1\nlimit = 20\nto = 'desk'\n\
          [blocks.desk]\nkind = 'server'\n{fields}{to}\n[blocks.exit]\nkind = 'sink'"
