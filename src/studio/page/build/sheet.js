@@ -83,6 +83,7 @@ function ofBlock(build, block) {
     default: null,
     required: false,
     table: false,
+    list: false,
   };
   const all = [...fields, ...strays.map(({ name }) => ({ name, ...blank }))];
   const isShown = (/** @type {string | null} */ name) => [...all, ...block.outputs].some((it) => it.name === name);
