@@ -206,7 +206,9 @@ impl Kernel {
     #[cold]
     pub(crate) fn watch(&self, waiter: Option<u32>, cx: &Context<'_>, site: Site) -> u32 {
         self.check_reads(site);
-        self.idle_events.set((self.idle_events.get() + u64::from(waiter.is_some())).min(self.events_run()));
+        if waiter.is_some() {
+            self.note_idle_event();
+        }
         let (mut reads, objects) = (self.reads.borrow_mut(), self.objects.borrow());
         if reads.len() > 1 {
             reads.sort_unstable();

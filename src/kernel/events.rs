@@ -114,9 +114,14 @@ impl Kernel {
         Some(look(self.body(self.acting.get())?.header()))
     }
 
-    /// The number of events run so far that were neither in the background nor the turn of a condition that stayed false.
+    /// The number of events run so far, but for those in the background and those that were [idle](Self::note_idle_event).
     pub(crate) fn activity(&self) -> u64 {
         self.events_run() - self.idle_events.get()
+    }
+
+    /// Notes that the present event takes no process further, like the turn of a condition that stays false.
+    pub(crate) fn note_idle_event(&self) {
+        self.idle_events.set((self.idle_events.get() + 1).min(self.events_run()));
     }
 
     /// Whether anything is left that could change the model.

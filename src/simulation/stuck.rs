@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::Blocked;
 use super::deadlock::Circle;
-use crate::kernel::{Part, RawKey, Supply, WaitGraph, is_in_block};
+use crate::kernel::{Part, RawKey, Supply, Wait, WaitGraph, is_in_block};
 
 /// Words the warnings of one wait graph.
 pub(super) struct StuckWaits<'a> {
@@ -28,17 +28,16 @@ impl<'a> StuckWaits<'a> {
         let mut warnings: Vec<_> = circles.iter().map(|circle| self.deadlock(circle)).collect();
         warnings.dedup();
         let mut told = HashSet::new();
+        let joint_request = |wait: &Wait| Some(wait.units()?.part?.request);
+        let too_large = self.graph.waits.iter().filter(|wait| self.peak_too_low(wait).is_some());
+        let too_large: HashSet<_> = too_large.filter_map(joint_request).collect();
         for (place, wait) in self.graph.waits.iter().enumerate() {
-            let peak = wait.units().and_then(|need| {
-                // One pool of several alternatives may well be too small.
-                let is_alternative = need.part.is_some_and(|part| part.clause == Part::ALTERNATIVES);
-                self.supplies
-                    .get(&need.resource)
-                    .map(|it| it.peak)
-                    .filter(|&peak| peak < need.units && !is_alternative)
-            });
-            // Those who queue behind a deadlock would only bury its warning.
-            let is_hopeless = ended && !wait.is_idle && circles.is_empty();
+            let peak = self.peak_too_low(wait);
+            // Those who queue behind a deadlock would only bury its warning. So would the other parts of a request
+            // that is too large for one resource.
+            let is_explained =
+                !circles.is_empty() || joint_request(wait).is_some_and(|it| too_large.contains(&it));
+            let is_hopeless = ended && !wait.is_idle && !is_explained;
             if (peak.is_some() || is_hopeless) && told.insert((wait.site, &wait.wants)) {
                 let why = peak.map_or("no event is left that could serve it".into(), |peak| {
                     format!("the capacity has never been above {peak}")
@@ -47,6 +46,14 @@ impl<'a> StuckWaits<'a> {
             }
         }
         warnings
+    }
+
+    /// The highest capacity of the resource that `wait` needs, if that is too low for it.
+    fn peak_too_low(&self, wait: &Wait) -> Option<usize> {
+        let need = wait.units()?;
+        // One pool of several alternatives may well be too small.
+        let is_alternative = need.part.is_some_and(|part| part.clause == Part::ALTERNATIVES);
+        Some(self.supplies.get(&need.resource)?.peak).filter(|&peak| peak < need.units && !is_alternative)
     }
 
     fn deadlock(&self, circle: &Circle) -> String {

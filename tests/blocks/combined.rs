@@ -310,3 +310,17 @@ fn a_field_without_effect_is_a_warning() {
         assert!(log.contains(words), "{log}");
     }
 }
+
+#[test]
+fn shared_work_that_changes_its_pool_unit_keeps_what_is_left_of_it() {
+    let blocks = [
+        "server s; servers=2; discipline=sharing; pool=day,night",
+        "pool day; shifts=4: 2, 900: 0; shift_end=pause",
+        "pool night",
+    ];
+    // With 14, what is left of the long job at the cut is the whole length of the short one.
+    for long in [13.0, 14.0, 15.0] {
+        let (jobs, end) = ([("s", 0.0, "long", long), ("s", 0.0, "short", 10.0)], long + 6.0);
+        check(&blocks, &jobs, &format!("long@{long} short@{end}"), &[("s.time.busy", long + 10.0)]);
+    }
+}

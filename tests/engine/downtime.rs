@@ -202,3 +202,16 @@ fn options_that_cannot_work_are_mistakes() {
     assert_mistake("given no pool", async move || drop(desk().seize().with_pool([])));
     assert_mistake("only a `seize` heeds", async move || drop(Resource::seize_any([desk().waiting_room(1)])));
 }
+
+#[test]
+fn a_run_ends_when_paused_repairs_keep_the_crew_from_a_job_for_ever() {
+    let (mut simulation, _) = build(|| {
+        let crew = Resource::new("crew", 0).shifts([(1.0, 0), (1.0, 1)]).shift_end(ShiftEnd::Pause);
+        let machines = Resource::new("machines", 2);
+        machines.breakdowns(Variate::new("up", 1.0), Variate::new("fix", 2.0)).repair_crew(crew);
+        at(10.0, "job", crew.serve(1.0));
+    });
+    let outcome = simulation.run().unwrap();
+    assert_eq!((log().as_str(), outcome.warnings().len()), ("", 1));
+    assert!(outcome.warnings()[0].contains("no event is left that could serve it"));
+}

@@ -184,3 +184,26 @@ fn one_seize_that_drops_its_claims_is_a_warning_though_others_keep_theirs() {
         assert!(warnings.iter().all(|it| it.contains(file!()) && it.contains("`.is_ok()`")), "{warnings:?}");
     }
 }
+
+#[test]
+fn first_fit_lets_every_kind_of_request_pass_a_seize_all() {
+    for kind in ["plain", "pooled", "passable", "any"] {
+        check("true@1 start@1 holder@10 all@10", || {
+            let (a, b, staff) =
+                (Resource::new("a", 1).first_fit(), Resource::new("b", 1), Resource::new("staff", 1));
+            at(0.0, "holder", b.serve(10.0));
+            at(0.5, "all", Resource::seize_all([a, b]));
+            spawn("Small", async move {
+                delay(1.0).await;
+                note(a.seize().can_start());
+                match kind {
+                    "plain" => drop(a.seize().await),
+                    "pooled" => drop(a.seize().with_pool([staff]).await),
+                    "passable" => drop(Resource::seize_all([a, staff]).let_others_pass().await),
+                    _ => drop(Resource::seize_any([a, b]).await),
+                }
+                note("start");
+            });
+        });
+    }
+}

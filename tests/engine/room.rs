@@ -192,3 +192,76 @@ fn a_deadlock_is_followed_through_repair_crews() {
     let words = ["deadlock", "waits for repair by `left`", "closed at time 2"];
     assert!(words.iter().all(|word| outcome.warnings()[0].contains(word)), "{outcome}");
 }
+
+#[test]
+fn a_request_outside_that_waits_for_a_pool_holds_up_nobody() {
+    for is_preemptive in [false, true] {
+        check("holder@3 plain@4 staff@10 pooled@11", || {
+            let (desk, staff) = (Resource::new("desk", 1).waiting_room(0), Resource::new("staff", 1));
+            if is_preemptive {
+                desk.preemptive();
+            }
+            at(0.0, "holder", desk.serve(3.0));
+            at(0.0, "staff", staff.serve(10.0));
+            at(1.0, "pooled", desk.serve(1.0).with_pool([staff]));
+            at(2.0, "plain", desk.serve(1.0));
+        });
+    }
+}
+
+#[test]
+fn a_large_request_outside_is_overtaken_only_by_first_fit() {
+    for (is_first_fit, log) in
+        [(false, "false@2 holder@10 large@11 small@12"), (true, "true@2 small@4 holder@10 large@11")]
+    {
+        check(log, || {
+            let desk = Resource::new("desk", 2).waiting_room(0);
+            if is_first_fit {
+                desk.first_fit();
+            }
+            at(0.0, "holder", desk.serve(10.0));
+            at(1.0, "large", desk.serve(1.0).units(2));
+            after(2.0, move || note(desk.seize().has_room()));
+            at(3.0, "small", desk.serve(1.0));
+        });
+    }
+}
+
+#[test]
+fn a_unit_that_is_due_is_room_for_one_preemptor() {
+    check("true@2 false@2 holder@2", || {
+        let desk = Resource::new("desk", 1).waiting_room(0).preemptive();
+        for _ in 0..2 {
+            spawn("Urgent", async move {
+                delay(2.0).await;
+                let request = desk.seize().priority(1);
+                note(request.has_room());
+                request.await.work(5.0).await;
+            });
+        }
+        at(0.0, "holder", desk.serve(2.0));
+    });
+}
+
+#[test]
+fn a_process_that_steps_back_finds_the_room_that_work_leaves_at_that_instant() {
+    check_pair("true@2", || {
+        let desk = Resource::new("desk", 1).waiting_room(0);
+        let asks = async move {
+            delay(2.0).await;
+            delay(0.0).await;
+            note(desk.seize().has_room());
+        };
+        (asks, desk.serve(2.0))
+    });
+}
+
+#[test]
+fn asking_for_room_that_depends_on_the_claim_left_is_a_mistake() {
+    let left = async || {
+        let staff = Resource::new("staff", 1);
+        let claim = Resource::new("saw", 1).seize().with_pool([staff]).await;
+        Resource::new("lathe", 1).waiting_room(0).seize().with_pool([staff]).leaving(claim)
+    };
+    assert_mistake("needs `staff`, which the claim", async move || _ = left().await.has_room());
+}

@@ -99,18 +99,24 @@ impl ResourceInner {
         if state.is_plain {
             state.occupy_plainly(id);
             self.report_units(k, state);
-        } else {
-            self.occupy_with_options(k, state, id);
+        } else if !self.occupy_with_options(k, state, id) {
+            return None;
         }
         self.note_seized(k, 0.0, terms.units);
         Some(id)
     }
 
+    /// Returns `false`, and forgets the request, if it might overtake one that waits outside.
     #[inline(never)]
-    fn occupy_with_options(&self, k: &Kernel, state: &mut ResourceState, id: RequestId) {
+    fn occupy_with_options(&self, k: &Kernel, state: &mut ResourceState, id: RequestId) -> bool {
+        if !state.outside.is_empty() {
+            state.discard(id);
+            return false;
+        }
         self.check_units(k, state, state.line[id].wants.units, state.line[id].waiter.site);
         state.occupy(id);
         self.report(k, state);
+        true
     }
 
     pub fn check_units(&self, k: &Kernel, state: &ResourceState, units: usize, site: Site) {

@@ -155,14 +155,15 @@ impl<'k> Planner<'k> {
                 return Vec::new();
             }
             let heads = state.groups.iter().filter_map(|group| group.requests.first_key_value());
-            let outside = self.first_outside(resource, state, state.options.preemptive);
+            let first = self.first_outside(resource, state, state.options.preemptive);
+            let outside = first.into_iter().chain(self.outside_behind_first(resource, state));
             let outside = outside.map(|id| (position_outside(state, state.line[id].order.priority), id));
             let limit = first_in_the_way(state).map(|first| first.order.position());
             let is_ahead =
                 |(position, _): &(Position, RequestId)| limit.is_none_or(|limit| *position < limit);
             heads.map(|(&position, &id)| (position, id)).chain(outside).filter(is_ahead).collect()
         });
-        candidates.sort_unstable();
+        candidates.sort_by_key(|&(position, _)| position);
         candidates.into_iter().find_map(|(_, id)| self.plan(RequestRef { resource, id }))
     }
 
@@ -173,12 +174,46 @@ impl<'k> Planner<'k> {
         state: &ResourceState,
         by_priority: bool,
     ) -> Option<RequestId> {
-        let can_move = |&id: &RequestId| {
-            self.newcomer == Some(RequestRef { resource, id })
-                || !state.line[id].leaving().is_some_and(RequestRef::is_on_broken_unit)
-        };
+        let can_move = |&id: &RequestId| self.can_move(resource, state, id);
         let mut firsts = state.outside.values().filter_map(|equals| equals.values().copied().find(can_move));
         if by_priority { firsts.next() } else { firsts.min_by_key(|&id| state.line[id].order.seniority) }
+    }
+
+    /// The further requests outside that may start if the first cannot, in their order.
+    fn outside_behind_first(self, resource: ResourceKey, state: &ResourceState) -> Vec<RequestId> {
+        if !state.is_outside_mixed {
+            return Vec::new();
+        }
+        let all = state.outside.values().flat_map(|equals| equals.values().copied());
+        let mut all: Vec<_> = all.filter(|&id| self.can_move(resource, state, id)).collect();
+        if !state.options.preemptive {
+            all.sort_by_key(|&id| state.line[id].order.seniority);
+        }
+        let holds_up_others = |&id: &RequestId| state.line[id].joint().is_none() && !state.options.first_fit;
+        let last = all.iter().position(holds_up_others).unwrap_or(usize::MAX);
+        all.into_iter().skip(1).take(last).collect()
+    }
+
+    /// Whether a request outside is free to leave the unit that it blocks, if it blocks one.
+    fn can_move(self, resource: ResourceKey, state: &ResourceState, id: RequestId) -> bool {
+        self.newcomer == Some(RequestRef { resource, id })
+            || !state.line[id].leaving().is_some_and(RequestRef::is_on_broken_unit)
+    }
+
+    /// The units that requests outside will take before a new one of `priority` can have any.
+    fn units_wanted_outside(self, resource: ResourceKey, priority: Priority) -> usize {
+        resource.with(|_, inner| {
+            let state = &inner.state.borrow();
+            let ahead =
+                state.outside.iter().take_while(|(it, _)| !state.options.preemptive || it.0 >= priority);
+            let ahead = ahead.flat_map(|(_, equals)| equals.values().copied());
+            let goes_first = |request: &&Request| {
+                let fit = || self.fit(inner, state, request.wants.units, request.order.priority);
+                request.joint().is_none() && !(state.options.first_fit && matches!(fit(), Fit::No))
+            };
+            let ahead = ahead.filter(|&id| self.can_move(resource, state, id)).map(|id| &state.line[id]);
+            ahead.filter(goes_first).fold(0, |sum, request| request.wants.units.saturating_add(sum))
+        })
     }
 
     /// Whether a new request would be granted within this instant, and if it has pools, from which of them.
@@ -190,16 +225,18 @@ impl<'k> Planner<'k> {
         pools: &[ResourceKey],
         earlier: impl Fn(ResourceKey) -> usize,
     ) -> Option<Option<ResourceKey>> {
-        let has_units = |resource: ResourceKey,
-                         units: usize,
-                         is_ahead: &dyn Fn(&ResourceState, &Request) -> bool| {
-            resource.read(|_, inner| {
-                let state = &inner.state.borrow();
-                inner.is_probed.set(true);
-                first_in_the_way(state).is_none_or(|first| is_ahead(state, first))
-                    && !matches!(self.fit(inner, state, units + earlier(resource), terms.priority), Fit::No)
-            })
-        };
+        let has_units =
+            |resource: ResourceKey, units: usize, is_ahead: &dyn Fn(&ResourceState, &Request) -> bool| {
+                resource.read(|_, inner| {
+                    let state = &inner.state.borrow();
+                    inner.is_probed.set(true);
+                    first_in_the_way(state).is_none_or(|first| is_ahead(state, first))
+                        && !matches!(
+                            self.fit(inner, state, units.saturating_add(earlier(resource)), terms.priority),
+                            Fit::No
+                        )
+                })
+            };
         let is_ahead_in_line = |state: &ResourceState, first: &Request| {
             let order = Order {
                 is_newest_first: state.options.lifo,
@@ -214,14 +251,30 @@ impl<'k> Planner<'k> {
         };
         let rank: Rank = (true, Reverse(terms.priority), u64::MAX);
         let pool = pools.iter().copied().find(|&pool| has_units(pool, 1, &|_, first| rank < first.rank()));
-        (has_units(resource, terms.units, &is_ahead_in_line) && (pools.is_empty() || pool.is_some()))
-            .then_some(pool)
+        let has_units_after =
+            |taken: usize| has_units(resource, terms.units.saturating_add(taken), &is_ahead_in_line);
+        // Those outside may be many, so they are counted only for a request that could start but for them.
+        let is_clear_of_outside = || match self.units_wanted_outside(resource, terms.priority) {
+            0 => true,
+            taken => has_units_after(taken),
+        };
+        (has_units_after(0) && (pools.is_empty() || pool.is_some()) && is_clear_of_outside()).then_some(pool)
     }
 }
 
 /// The request in the line itself that a passable request must not overtake.
 fn first_in_the_way(state: &ResourceState) -> Option<&Request> {
-    state.line.iter().find(|request| !state.options.first_fit || request.wants.units <= state.units.free())
+    let can_have = |part: &RequestRef| {
+        part.resource.look(|at| {
+            at.line[part.id].wants.units <= at.units.free()
+                && (at.options.first_fit || at.line.first() == Some(part.id))
+        })
+    };
+    let fits = |request: &Request| match request.joint().filter(|joint| joint.kind() == JointKind::All) {
+        Some(joint) => joint.parts.iter().all(can_have),
+        None => request.wants.units <= state.units.free(),
+    };
+    state.line.iter().find(|request| !state.options.first_fit || fits(request))
 }
 
 /// Those outside come behind all those inside, but for the lower priorities that they would at once preempt.

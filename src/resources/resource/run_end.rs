@@ -37,6 +37,10 @@ impl ResourceInner {
 
     /// Counts an event of this resource, before it takes effect.
     pub fn note_scheduled_change(&self, k: &Kernel, event: Event) {
+        // A late pass only completes a change that has been counted.
+        if matches!(event, Event::LatePass) {
+            return k.note_idle_event();
+        }
         let earlier = self.futility(k);
         let mut futility = earlier.unwrap_or(Futility { activity: k.activity(), ..Futility::default() });
         futility.changes += usize::from(earlier.is_some());

@@ -164,8 +164,21 @@ impl Seize {
 /// Asking what would become of the request, before it is awaited.
 impl Seize {
     /// Whether it would start now, pool unit included, by preemption if need be.
+    ///
+    /// Asking is a modelling mistake if the request needs a resource of the claim that it is [`leaving`](Self::leaving):
+    /// who gets those units is decided only when they are released.
     #[track_caller]
     pub fn can_start(&self) -> bool {
+        if let Some(resource) = self.needed_and_held() {
+            let (site, remedy) = (Location::caller(), "drop that claim first, and ask without `leaving`");
+            kernel::with(|k| {
+                let path = resource.path();
+                k.mistake(
+                    site,
+                    format!("the request needs `{path}`, which the claim that it leaves holds: {remedy}"),
+                )
+            });
+        }
         self.would_start(|_| 0).is_some()
     }
 
@@ -182,6 +195,15 @@ impl Seize {
     #[track_caller]
     pub fn has_room(&self) -> bool {
         Resource(self.pending.object).free_places() > 0 || self.can_start()
+    }
+
+    /// A resource that the request needs, and that the claim which it leaves has units of.
+    fn needed_and_held(&self) -> Option<ResourceKey> {
+        let draft = self.filed()?;
+        let (claim, pools) = draft.look(|it| Some((it.leaving()?, it.extras()?.pools.clone())))?;
+        let pool_unit = claim.joint().and_then(|joint| joint.pool_unit());
+        let mut held = [claim].into_iter().chain(pool_unit).map(|part| part.resource);
+        held.find(|resource| *resource == draft.resource || pools.contains(resource))
     }
 
     /// `Some` if it would start now, with the pool that would serve it. `earlier` gives the units of each

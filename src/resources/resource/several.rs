@@ -153,6 +153,9 @@ impl SeizeAll {
     /// It waits at the first of its resources, by that one's discipline. A unit of another goes to the best request
     /// that can use it: by priority, and then by arrival. A large request may so wait for ever behind small ones.
     ///
+    /// Once granted, the claims are independent: work on one goes on when another is evicted. For work that stops
+    /// when either of two units is lost, use [`Seize::with_pool`].
+    ///
     /// ```
     /// use simweave::prelude::*;
     ///

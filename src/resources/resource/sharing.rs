@@ -35,9 +35,9 @@ impl Sharing {
     }
 
     fn advance(&mut self, now: f64) {
-        // Starting again from 0 keeps the marks precise in a long run.
-        self.progress =
-            if self.marks.is_empty() { 0.0 } else { self.progress + self.rate * (now - self.since) };
+        // Starting again from 0 keeps the marks precise in a long run. A scheduled end still refers to the old scale.
+        let is_unused = self.marks.is_empty() && self.next_end.is_none();
+        self.progress = if is_unused { 0.0 } else { self.progress + self.rate * (now - self.since) };
         self.since = now;
     }
 }

@@ -48,6 +48,8 @@ pub(super) struct ResourceState {
     pub groups: Vec<Group>,
     /// Those outside the waiting room, by priority and then by seniority.
     pub outside: BTreeMap<Reverse<Priority>, BTreeMap<u64, RequestId>>,
+    /// Those outside may differ in what they need, so that one can start although the first cannot.
+    pub is_outside_mixed: bool,
     /// The claims, the next victim first. Kept only where claims can be evicted or work is not a plain delay.
     pub holders: Option<Sorted<Holder>>,
     /// The other resources that requests here have needed too.
@@ -169,7 +171,12 @@ impl ResourceState {
                 self.groups[place].requests.insert(order.position(), id);
             }
             Listing::Outside => {
-                _ = self.outside.entry(Reverse(order.priority)).or_default().insert(order.seniority, id)
+                let needs =
+                    |id| (self.line[id].wants.units, self.line[id].joint().map(|joint| joint.needs()));
+                let other = self.outside.values().flat_map(BTreeMap::values).next();
+                self.is_outside_mixed =
+                    other.is_some_and(|&other| self.is_outside_mixed || needs(other) != needs(id));
+                self.outside.entry(Reverse(order.priority)).or_default().insert(order.seniority, id);
             }
             Listing::Elsewhere => {}
         }

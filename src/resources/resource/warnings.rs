@@ -95,9 +95,14 @@ impl ResourceInner {
         let mut claims = state.line.all().map(|(_, claim)| claim);
         let site = (state.holders.is_some() || state.has_partners)
             .then(|| state.untold.or_else(|| claims.find(is_untold).map(|claim| claim.waiter.site)))??;
+        let if_joint = if self.usage.has_seize_all.get() || state.has_partners {
+            ". Work on one claim of a `seize_all` does not stop for the others: `with_pool` does that"
+        } else {
+            ""
+        };
         Some(format!(
             "the claim on `{}` from {site} lost its units, and its holder went on unaware: \
-             spend the time with `claim.work(t)` or `serve(t)` rather than `delay(t)`",
+             spend the time with `claim.work(t)` or `serve(t)` rather than `delay(t)`{if_joint}",
             self.header.path
         ))
     }

@@ -70,3 +70,9 @@ fn a_gridlock_names_its_blocks_and_the_time() {
     ];
     assert!(words.iter().all(|word| said.contains(word)) && said.lines().count() == 1, "{said}");
 }
+
+#[test]
+fn an_empty_pool_is_blamed_and_its_idle_server_is_not() {
+    let said = messages("service = 1\npool = 'crew'\nto = 'exit'\n[blocks.crew]\nkind = 'pool'\nunits = 0");
+    assert!(said.contains("a unit of `crew`") && said.lines().count() == 1, "{said}");
+}
