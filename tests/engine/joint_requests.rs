@@ -207,3 +207,17 @@ fn first_fit_lets_every_kind_of_request_pass_a_seize_all() {
         });
     }
 }
+
+#[test]
+fn a_seize_all_gives_up_beside_a_pooled_request_at_a_first_fit_resource() {
+    for is_reversed in [false, true] {
+        check("all@2 staff@5 pooled@6 holder@10 late@11", || {
+            let [a, b, staff] = ["a", "b", "staff"].map(|name| Resource::new(name, 1).first_fit());
+            at(0.0, "holder", b.preemptive().serve(10.0));
+            at(0.0, "staff", staff.serve(5.0));
+            at(0.5, "pooled", staff.serve(1.0).with_pool([a]));
+            at(0.5, "late", a.serve(1.0).with_pool([b]));
+            at(1.0, "all", Resource::seize_all(if is_reversed { [b, a] } else { [a, b] }).timeout(2.0));
+        });
+    }
+}

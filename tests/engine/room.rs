@@ -257,11 +257,8 @@ fn a_process_that_steps_back_finds_the_room_that_work_leaves_at_that_instant() {
 }
 
 #[test]
-fn asking_for_room_that_depends_on_the_claim_left_is_a_mistake() {
-    let left = async || {
-        let staff = Resource::new("staff", 1);
-        let claim = Resource::new("saw", 1).seize().with_pool([staff]).await;
-        Resource::new("lathe", 1).waiting_room(0).seize().with_pool([staff]).leaving(claim)
-    };
-    assert_mistake("needs `staff`, which the claim", async move || _ = left().await.has_room());
+fn asking_about_a_request_that_leaves_a_claim_is_a_mistake() {
+    let left = async || Resource::new("lathe", 1).seize().leaving(Resource::new("saw", 1).seize().await);
+    assert_mistake("ask before `leaving`", async move || _ = left().await.has_room());
+    assert_mistake("ask before `leaving`", async move || _ = left().await.can_start());
 }

@@ -6,7 +6,10 @@ use crate::generate::{self, Times};
 use crate::history::{Step, close};
 use crate::library::{self, Observed};
 use crate::model_file::{self, Notation};
-use crate::network::{Block, Breakdowns, ByClass, Capacity, Discipline, Network, Sequence, Server, ShiftEnd};
+use crate::network::{
+    Block, Breakdowns, ByClass, Capacity, Discipline, Duration, Network, Preemption, Sequence, Server,
+    ShiftEnd,
+};
 use crate::seeds;
 
 const NETWORKS: u64 = 40;
@@ -63,6 +66,11 @@ fn jobs_are_conserved() {
 #[test]
 fn the_time_of_each_unit_is_conserved() {
     holds(BOTH, conserves_time);
+}
+
+#[test]
+fn work_is_conserved() {
+    holds(BOTH, conserves_work);
 }
 
 #[test]
@@ -183,6 +191,29 @@ fn conserves_time(network: &Network) -> Verdict {
             bounds.iter().all(|&(a, b)| at_most(a, b)) && times.iter().all(|&time| at_most(0.0, time)),
             || format!("{name} has a utilization of {utilization}, and its {whole} of time are {times:?}"),
         )
+    })
+}
+
+/// A server that has finished all its jobs has worked for the sum of their lengths.
+fn conserves_work(network: &Network) -> Verdict {
+    const LENGTHS: [f64; 5] = [3.0, 1.0, 4.0, 2.0, 6.0];
+    let network = with_servers(network, |server| {
+        server.service = Duration::Drawn(ByClass::all(Sequence(LENGTHS.to_vec())));
+        (server.speeds, server.patience) = (None, ByClass::default());
+        server.blocks_when_full = server.waiting_room.is_some();
+        if matches!(server.preemption, Preemption::Restart) {
+            server.preemption = Preemption::Resume;
+        }
+    });
+    let Observed { metrics, .. } = run(&network)?;
+    network.servers().try_for_each(|(id, _)| {
+        let name = network.name(id);
+        let [jobs, inside, busy, blocked] = ["in.count", "inside", "time.busy", "time.blocked"]
+            .map(|measure| metrics[&format!("{name}.{measure}")]);
+        let work: f64 = LENGTHS.iter().cycle().take(jobs as usize).sum();
+        require(inside > 0.0 || close(work, busy - blocked), || {
+            format!("{name} was given {work} of work, and was busy for {busy}, of which {blocked} blocked")
+        })
     })
 }
 

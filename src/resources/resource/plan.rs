@@ -271,7 +271,8 @@ fn first_in_the_way(state: &ResourceState) -> Option<&Request> {
         })
     };
     let fits = |request: &Request| match request.joint().filter(|joint| joint.kind() == JointKind::All) {
-        Some(joint) => joint.parts.iter().all(can_have),
+        // A request that is being withdrawn has lost some of its parts already.
+        Some(joint) => !joint.is_closed.get() && joint.parts.iter().all(can_have),
         None => request.wants.units <= state.units.free(),
     };
     state.line.iter().find(|request| !state.options.first_fit || fits(request))

@@ -165,20 +165,11 @@ impl Seize {
 impl Seize {
     /// Whether it would start now, pool unit included, by preemption if need be.
     ///
-    /// Asking is a modelling mistake if the request needs a resource of the claim that it is [`leaving`](Self::leaving):
-    /// who gets those units is decided only when they are released.
+    /// Asking after [`leaving`](Self::leaving) is a modelling mistake, because the answer then depends on who gets
+    /// the units of that claim.
     #[track_caller]
     pub fn can_start(&self) -> bool {
-        if let Some(resource) = self.needed_and_held() {
-            let (site, remedy) = (Location::caller(), "drop that claim first, and ask without `leaving`");
-            kernel::with(|k| {
-                let path = resource.path();
-                k.mistake(
-                    site,
-                    format!("the request needs `{path}`, which the claim that it leaves holds: {remedy}"),
-                )
-            });
-        }
+        self.check_not_leaving();
         self.would_start(|_| 0).is_some()
     }
 
@@ -194,16 +185,18 @@ impl Seize {
     /// ```
     #[track_caller]
     pub fn has_room(&self) -> bool {
-        Resource(self.pending.object).free_places() > 0 || self.can_start()
+        self.check_not_leaving();
+        Resource(self.pending.object).free_places() > 0 || self.would_start(|_| 0).is_some()
     }
 
-    /// A resource that the request needs, and that the claim which it leaves has units of.
-    fn needed_and_held(&self) -> Option<ResourceKey> {
-        let draft = self.filed()?;
-        let (claim, pools) = draft.look(|it| Some((it.leaving()?, it.extras()?.pools.clone())))?;
-        let pool_unit = claim.joint().and_then(|joint| joint.pool_unit());
-        let mut held = [claim].into_iter().chain(pool_unit).map(|part| part.resource);
-        held.find(|resource| *resource == draft.resource || pools.contains(resource))
+    #[track_caller]
+    fn check_not_leaving(&self) {
+        if self.filed().is_some_and(|draft| draft.look(|it| it.leaving().is_some())) {
+            let (site, remedy) = (Location::caller(), "ask before `leaving`, or drop that claim first");
+            kernel::with(|k| {
+                k.mistake(site, format!("this request is leaving a claim, so its room is unknown: {remedy}"))
+            });
+        }
     }
 
     /// `Some` if it would start now, with the pool that would serve it. `earlier` gives the units of each
