@@ -103,6 +103,7 @@ impl Source {
         }
     }
 
+    #[inline(always)]
     fn batch_size(&self) -> u64 {
         let Some(size) = self.batch.map(|batch| batch.sample().round()) else { return 1 };
         if size >= 0.0 && size.is_finite() {
@@ -112,6 +113,7 @@ impl Source {
         0
     }
 
+    #[inline(always)]
     fn make(&mut self, number: u64, time: f64) -> Job {
         let class = match self.classes.len() {
             1 => 0,

@@ -119,6 +119,12 @@ impl Kernel {
         if self.has_exact_times() { self.exact_time_after(span) } else { self.now() + span }
     }
 
+    /// [`time_after`](Self::time_after), for callers that are out of line or serve only model files.
+    #[inline(always)]
+    pub(crate) fn time_after_inline(&self, span: f64) -> f64 {
+        if self.has_exact_times() { self.exact_sum(self.now(), span) } else { self.now() + span }
+    }
+
     #[inline(never)]
     fn exact_time_after(&self, span: f64) -> f64 {
         self.exact_sum(self.now(), span)

@@ -222,7 +222,7 @@ impl Kernel {
     #[cold]
     fn checked_deadline(&self, span: f64, what: &str, site: Site) -> f64 {
         if self.now() + span > self.now() {
-            return self.time_after(span);
+            return self.time_after_inline(span);
         } else if span.is_nan() {
             self.mistake(site, format!("{what} is NaN: look for 0/0 or the like where it is computed"));
         } else if span < 0.0 {

@@ -277,7 +277,7 @@ impl Variate {
     #[inline]
     pub(crate) fn next_exact_arrival(self) -> Option<f64> {
         self.0.with(|k, object| {
-            let after = |gap: f64| if gap > 0.0 { k.time_after(gap) } else { k.now() + gap };
+            let after = |gap: f64| if gap > 0.0 { k.time_after_inline(gap) } else { k.now() + gap };
             if let Some(gap) = object.take() {
                 return Some(after(gap));
             }

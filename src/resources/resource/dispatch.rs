@@ -109,7 +109,10 @@ impl<'k> Dispatcher<'k> {
         let mut next = inner.state.borrow().line.first();
         while let Some(id) = next {
             let (request, state) = (inner.request(id), inner.state.borrow());
-            if state.units.free() == 0 && !state.options.preemptive {
+            // The line is in order of priority, so if this request can preempt nobody, nor can any behind it.
+            let outranks = |claim| state.line[claim].order.priority < state.line[id].order.priority;
+            let may_preempt = || state.options.preemptive && state.holder_ids().next().is_some_and(outranks);
+            if state.units.free() == 0 && !may_preempt() {
                 return;
             }
             let (after, first_fit) = (state.line.after(id), state.options.first_fit);
