@@ -111,7 +111,7 @@ test("a bad value's error is at its field, until it is mended", async (t) => {
   const error = async (name) =>
     page.locator(`[id="${await field(page, name).getAttribute("aria-describedby")}"]`).textContent();
   assert.match(await error("service"), /exponential\(mean=8\)/);
-  assert.match(await error("servers"), /expected a whole number from 0, found two/);
+  assert.match(await error("servers"), /expected a whole number from 0, or unlimited, found two/);
   await type(page, "name", "exit");
   await page.getByText("choose another name").waitFor();
 
