@@ -6,7 +6,7 @@ use super::Blocked;
 use super::deadlock::Circle;
 use crate::kernel::{Part, RawKey, Supply, Wait, WaitGraph, is_in_block};
 
-/// Words the warnings of one wait graph.
+/// Writes the warnings about the waits in one wait graph that can never end.
 pub(super) struct StuckWaits<'a> {
     graph: &'a WaitGraph,
     /// The description of each of the graph's waits.

@@ -38,7 +38,7 @@ pub(super) struct Breakdowns {
     site: Site,
     /// By unit.
     lives: Vec<Life>,
-    /// By unit, the number that it started with. Events and repairs know a unit by that, since units can trade numbers.
+    /// The number that each unit had at the start. Units can trade numbers, so events and repairs use this one.
     first_numbers: Vec<u32>,
     /// Where uptime counts work: the bits of the units whose uptime runs.
     wearing: Vec<u64>,

@@ -62,7 +62,7 @@ impl Resource {
 
     /// Limits the line to so many places. Evicted claims take none.
     ///
-    /// A request that can neither start nor find a place waits outside, where requests go by arrival alone. To turn it
+    /// A request that can neither start nor find a place waits outside, and enters in order of arrival. To turn it
     /// away instead, ask [`has_room`](crate::waits::Seize::has_room) first. To block the resource that it comes
     /// from, use [`leaving`](crate::waits::Seize::leaving).
     #[track_caller]

@@ -67,7 +67,7 @@ impl Seize {
         self
     }
 
-    /// Also needs one unit of any of `pools`, such as an operator, and takes the first in the list that has one.
+    /// Makes the request need a pool unit too, such as an operator. It comes from the first of `pools` that has one.
     ///
     /// The request takes nothing until it can start, and meanwhile holds up nobody who could. The one [`Claim`]
     /// holds both, and its [`work`](Claim::work) stops if either is taken away. No pool at all, a resource that
